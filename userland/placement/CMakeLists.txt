@@ -1,0 +1,6 @@
+# SPDX-License-Identifier: MIT
+# Objects rather than an archive, so that libwfq takes in the C entry points that it never calls.
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+add_library(wfq_placement OBJECT ${sources})
+target_include_directories(wfq_placement PUBLIC include)
+install(FILES include/wfq/placement.h DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/wfq)
