@@ -1,0 +1,201 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The blk-mq driver of /dev/modela, /dev/modelb and so on. */
+#include <linux/hrtimer.h>
+#include <linux/module.h>
+
+#include "model.h"
+
+#define MAX_DISKS	16
+#define MAX_SECTORS	2560
+#define DISCARD_SECTORS	(1 << 21)
+
+static uint disks = 1, queues = 1, tags = 32, size_gb = 64;
+static bool instant, rotational, write_cache, shared_tags;
+module_param(disks, uint, 0444);
+module_param(queues, uint, 0444);
+module_param(tags, uint, 0444);
+module_param(size_gb, uint, 0444);
+module_param(instant, bool, 0444);
+module_param(rotational, bool, 0444);
+module_param(write_cache, bool, 0444);
+module_param(shared_tags, bool, 0444);
+
+static struct model_disk models[MAX_DISKS];
+static struct blk_mq_tag_set tag_sets[MAX_DISKS];
+
+struct model_command {
+	struct hrtimer timer;
+	u32 number;
+};
+
+static bool is_nth(const struct model_command *cmd, u32 every)
+{
+	return every && cmd->number % every == 0;
+}
+
+static enum hrtimer_restart model_complete(struct hrtimer *timer)
+{
+	struct model_command *cmd = container_of(timer, typeof(*cmd), timer);
+	struct request *rq = blk_mq_rq_from_pdu(cmd);
+	struct model_disk *md = rq->q->queuedata;
+
+	if (is_nth(cmd, md->figures.requeue_every))
+		blk_mq_requeue_request(rq, true);
+	else if (is_nth(cmd, md->figures.fail_every))
+		blk_mq_end_request(rq, BLK_STS_IOERR);
+	else
+		blk_mq_end_request(rq, BLK_STS_OK);
+	return HRTIMER_NORESTART;
+}
+
+static blk_status_t model_queue_rq(struct blk_mq_hw_ctx *hctx,
+				   const struct blk_mq_queue_data *bd)
+{
+	struct model_command *cmd = blk_mq_rq_to_pdu(bd->rq);
+	struct model_disk *md = hctx->queue->queuedata;
+	blk_status_t status;
+	u64 done;
+
+	blk_mq_start_request(bd->rq);
+	if (instant) {
+		blk_mq_end_request(bd->rq, BLK_STS_OK);
+		return BLK_STS_OK;
+	}
+	cmd->number = atomic_inc_return(&md->requests);
+	/* Timed first, so that the copy overlaps the wait as DMA would. */
+	done = model_completion_time(md, bd->rq);
+	status = model_transfer(md, bd->rq);
+	if (status == BLK_STS_OK && !is_nth(cmd, md->figures.lose_every))
+		hrtimer_start(&cmd->timer, done, HRTIMER_MODE_ABS);
+	return status;
+}
+
+static enum blk_eh_timer_return model_timeout(struct request *rq)
+{
+	struct model_command *cmd = blk_mq_rq_to_pdu(rq);
+
+	if (hrtimer_active(&cmd->timer) ||
+	    blk_mq_rq_state(rq) != MQ_RQ_IN_FLIGHT)
+		return BLK_EH_RESET_TIMER;
+	blk_mq_requeue_request(rq, true);
+	return BLK_EH_DONE;
+}
+
+static int model_init_request(struct blk_mq_tag_set *set, struct request *rq,
+			      unsigned int hctx_index, unsigned int node)
+{
+	struct model_command *cmd = blk_mq_rq_to_pdu(rq);
+
+	hrtimer_init(&cmd->timer, CLOCK_MONOTONIC, HRTIMER_MODE_ABS);
+	cmd->timer.function = model_complete;
+	return 0;
+}
+
+static const struct blk_mq_ops model_mq_ops = {
+	.queue_rq = model_queue_rq,
+	.timeout = model_timeout,
+	.init_request = model_init_request,
+};
+
+static const struct block_device_operations model_fops = {
+	.owner = THIS_MODULE,
+};
+
+static struct gendisk *alloc_gendisk(struct blk_mq_tag_set *set, void *data)
+{
+#ifdef HAVE_QUEUE_LIMITS_ARG
+	struct queue_limits limits = {
+		.max_hw_sectors = MAX_SECTORS,
+		.max_segments = USHRT_MAX,
+		.max_hw_discard_sectors = DISCARD_SECTORS,
+	};
+
+	if (rotational)
+		limits.features |= BLK_FEAT_ROTATIONAL;
+	if (write_cache)
+		limits.features |= BLK_FEAT_WRITE_CACHE;
+	return blk_mq_alloc_disk(set, &limits, data);
+#else
+	struct gendisk *disk = blk_mq_alloc_disk(set, data);
+
+	if (IS_ERR(disk))
+		return disk;
+	blk_queue_max_hw_sectors(disk->queue, MAX_SECTORS);
+	blk_queue_max_segments(disk->queue, USHRT_MAX);
+	blk_queue_max_discard_sectors(disk->queue, DISCARD_SECTORS);
+	disk->queue->limits.discard_granularity = SECTOR_SIZE;
+	blk_queue_write_cache(disk->queue, write_cache, false);
+	if (!rotational)
+		blk_queue_flag_set(QUEUE_FLAG_NONROT, disk->queue);
+	return disk;
+#endif
+}
+
+static int add_model(uint i)
+{
+	struct blk_mq_tag_set *set = &tag_sets[shared_tags ? 0 : i];
+	struct model_disk *md = &models[i];
+	struct gendisk *disk;
+	int err;
+
+	if (!set->ops) {
+		set->ops = &model_mq_ops;
+		set->nr_hw_queues = queues;
+		set->queue_depth = tags;
+		set->numa_node = NUMA_NO_NODE;
+		set->cmd_size = sizeof(struct model_command);
+		set->flags = BLK_MQ_F_SHOULD_MERGE | BLK_MQ_F_NO_SCHED_BY_DEFAULT;
+		err = blk_mq_alloc_tag_set(set);
+		if (err) {
+			set->ops = NULL;
+			return err;
+		}
+	}
+	spin_lock_init(&md->lock);
+	xa_init_flags(&md->pages, XA_FLAGS_LOCK_IRQ);
+	md->figures.read_mbps = 1000;
+	md->figures.write_mbps = 1000;
+	disk = alloc_gendisk(set, md);
+	if (IS_ERR(disk))
+		return PTR_ERR(disk);
+	disk->fops = &model_fops;
+	disk->private_data = md;
+	sprintf(disk->disk_name, "model%c", 'a' + i);
+	set_capacity(disk, (sector_t)size_gb << (30 - SECTOR_SHIFT));
+	err = device_add_disk(NULL, disk, model_attribute_groups);
+	if (err)
+		put_disk(disk);
+	else
+		md->disk = disk;
+	return err;
+}
+
+static void remove_models(void)
+{
+	uint i;
+
+	for (i = 0; i < MAX_DISKS && models[i].disk; i++) {
+		del_gendisk(models[i].disk);
+		put_disk(models[i].disk);
+		model_free_pages(&models[i]);
+	}
+	for (i = 0; i < MAX_DISKS && tag_sets[i].ops; i++)
+		blk_mq_free_tag_set(&tag_sets[i]);
+}
+
+static int __init model_init(void)
+{
+	int err = disks > MAX_DISKS ? -ERANGE : 0;
+	uint i;
+
+	for (i = 0; i < disks && !err; i++)
+		err = add_model(i);
+	if (err)
+		remove_models();
+	return err;
+}
+
+module_init(model_init);
+module_exit(remove_models);
+MODULE_DESCRIPTION("A modelled disk for testing I/O schedulers");
+MODULE_LICENSE("GPL");
