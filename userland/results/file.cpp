@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: MIT
 #include "results/file.hpp"
 
-#include "system/error.hpp"
+#include "system/file.hpp"
 
 #include <fmt/core.h>
 #include <nlohmann/json.hpp>
 
-#include <cmath>
-#include <fstream>
+#include <algorithm>
+#include <array>
 #include <limits>
 
 namespace wfq::results {
@@ -190,20 +190,11 @@ Results parse(std::string_view text) {
 }
 
 void save(const std::filesystem::path& path, const Results& results) {
-    const auto text = serialize(results);
-    const auto draft = path.string() + ".part";
-    if (!(std::ofstream(draft) << text << std::flush)) {
-        throw Error(fmt::format("cannot write {}", path.string()), "choose another path");
-    }
-    std::filesystem::rename(draft, path);
+    replace_file(path, serialize(results));
 }
 
 Results load(const std::filesystem::path& path) {
-    std::ifstream file(path);
-    if (!file) {
-        throw Error(fmt::format("cannot read {}", path.string()), remake);
-    }
-    const std::string text{std::istreambuf_iterator<char>(file), {}};
+    const auto text = read_file(path, max_file_bytes);
     try {
         return parse(text);
     } catch (const Error& error) {
