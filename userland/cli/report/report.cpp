@@ -5,6 +5,7 @@
 #include "results/file.hpp"
 #include "system/file.hpp"
 
+#include <fcntl.h>
 #include <fmt/core.h>
 #include <unistd.h>
 
@@ -28,6 +29,14 @@ std::string format_for(const std::filesystem::path& output) {
                                                        : "table";
 }
 
+/// A pipe, a terminal or a link, such as /dev/stdout, is written through and not replaced.
+bool is_stream(const std::filesystem::path& output) {
+    if (std::filesystem::is_block_file(output)) {
+        throw Error(output.string() + " is a block device", "give --output the name of a file");
+    }
+    return std::filesystem::is_symlink(output) || std::filesystem::is_other(output);
+}
+
 void run_report(const ReportOptions& options) {
     std::vector<results::Results> files;
     for (const auto& path : options.files) {
@@ -44,6 +53,8 @@ void run_report(const ReportOptions& options) {
                                              : report::terminal(files, options.all);
     if (options.output.empty() || options.output == "-") {
         write_all(STDOUT_FILENO, text);
+    } else if (is_stream(options.output)) {
+        write_all(open_file(options.output, O_WRONLY | O_TRUNC).get(), text);
     } else {
         replace_file(options.output, text);
     }

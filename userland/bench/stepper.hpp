@@ -1,0 +1,33 @@
+// SPDX-License-Identifier: MIT
+#pragma once
+
+#include "bench/plan.hpp"
+#include "bench/rig.hpp"
+
+namespace wfq::bench {
+
+/// Carries out the steps of a plan, adding each outcome to the results.
+class Stepper {
+public:
+    Stepper(const Settings& settings, Duration settle, Rig& rig, Switchboard& switchboard,
+            results::Results& results);
+
+    /// Returns the outcome in a few words.
+    std::string take(const Step& step);
+
+private:
+    [[nodiscard]] Trial trial_for(const Step& step, Duration warmup) const;
+    [[nodiscard]] std::vector<Member> members_of(const Step& step) const;
+    [[nodiscard]] double alone(const Job& job, double results::Solo::*figure) const;
+    Duration select(const Step& step);
+    std::string record(const Step& step, const Trial& trial, const Observation& seen);
+
+    const Settings& settings_;
+    Duration settle_;
+    Rig& rig_;
+    Switchboard& switchboard_;
+    results::Results& results_;
+    bool policy_has_seen_writes_ = false;
+};
+
+}  // namespace wfq::bench
