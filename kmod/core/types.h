@@ -4,15 +4,28 @@
 #define WFQ_CORE_TYPES_H
 
 #include <linux/types.h>
-#ifndef __KERNEL__
+#ifdef __KERNEL__
+#include <linux/stddef.h>
+#else
 #include <stdbool.h>
 #include <stddef.h>
 #endif
+
+#define WFQ_US	1000ULL
+#define WFQ_MS	(1000 * WFQ_US)
+
+#define wfq_owner(pointer, type, member) \
+	((type *)((char *)(pointer) - offsetof(type, member)))
 
 /* Clocks and round numbers wrap, so only their differences mean anything. */
 static inline __s64 wfq_since(__u64 later, __u64 earlier)
 {
 	return (__s64)(later - earlier);
+}
+
+static inline bool wfq_before(__u64 a, __u64 b)
+{
+	return wfq_since(a, b) < 0;
 }
 
 static inline __u64 wfq_min(__u64 a, __u64 b)

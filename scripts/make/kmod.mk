@@ -1,7 +1,13 @@
 # SPDX-License-Identifier: MIT
 
-.PHONY: guest-modules
+KDIR ?= /lib/modules/$(shell uname -r)/build
+
+.PHONY: kmod guest-modules
+kmod:
+	@scripts/build-kmod "$(KDIR)" "$(VMLINUX)"
+
 # KERNEL is a folder from scripts/fetch-kernel.
 guest-modules:
+	@scripts/build-kmod $(KERNEL)/headers $(KERNEL)/vmlinux KCFLAGS=-Werror
 	@scripts/run-kbuild tests/model-disk $(KERNEL)/headers \
 		build/model-disk/$(file <$(KERNEL)/release)

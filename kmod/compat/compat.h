@@ -1,0 +1,117 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* One interface to every kernel. generate-header defines the WFQ_HAVE_ names. */
+#ifndef WFQ_COMPAT_H
+#define WFQ_COMPAT_H
+
+#include <linux/blk-mq.h>
+#include <linux/blkdev.h>
+#include <linux/cgroup.h>
+#include <linux/hrtimer.h>
+#include <linux/radix-tree.h>
+#include <linux/u64_stats_sync.h>
+
+#include "generated.h"
+
+#ifdef WFQ_HAVE_POLICY_TAKES_DISK
+#define compat_policy_target(q)	((q)->disk)
+#else
+#define compat_policy_target(q)	(q)
+#endif
+
+#ifdef WFQ_HAVE_PD_ALLOC_TAKES_DISK
+#define COMPAT_PD_ALLOC_PARAMETERS \
+	struct gendisk *gendisk, struct blkcg *blkcg, gfp_t gfp
+#else
+#define COMPAT_PD_ALLOC_PARAMETERS \
+	gfp_t gfp, struct request_queue *q, struct blkcg *blkcg
+#endif
+
+/* The one flag means "at the head". */
+#ifdef WFQ_HAVE_INSERT_TAKES_FLAGS
+#define compat_insert_flags	blk_insert_t
+#else
+#define compat_insert_flags	bool
+#endif
+
+#ifdef WFQ_HAVE_INIT_SCHED_TAKES_QUEUE
+#define compat_init_sched_argument	struct elevator_queue
+#define compat_elevator_get(q, given)	(given)
+#define compat_elevator_undo(eq)	((void)0)
+#else
+#define compat_init_sched_argument	struct elevator_type
+#define compat_elevator_get(q, given)	elevator_alloc(q, given)
+#define compat_elevator_undo(eq)	kobject_put(&(eq)->kobj)
+#endif
+
+/* Older kernels do not show a flush to the elevator until it has ended. */
+static inline bool compat_request_was_prepared(const struct request *rq)
+{
+#ifdef WFQ_HAVE_USE_SCHED
+	return rq->rq_flags & RQF_USE_SCHED;
+#else
+	return rq->rq_flags & RQF_ELVPRIV;
+#endif
+}
+
+/* On those, @seen is called for each flush on any disk, and must not sleep. */
+int compat_watch_flushes(void (*seen)(struct bio *bio));
+void compat_unwatch_flushes(void);
+
+static inline bool compat_needs_zone_order(struct request_queue *q)
+{
+#ifdef WFQ_HAVE_ELEVATOR_ORDERS_ZONES
+	return blk_queue_is_zoned(q);
+#else
+	return false;
+#endif
+}
+
+static inline void compat_timer_setup(struct hrtimer *timer,
+				      enum hrtimer_restart (*fn)(struct hrtimer *))
+{
+#ifdef WFQ_HAVE_HRTIMER_SETUP
+	hrtimer_setup(timer, fn, CLOCK_MONOTONIC, HRTIMER_MODE_ABS);
+#else
+	hrtimer_init(timer, CLOCK_MONOTONIC, HRTIMER_MODE_ABS);
+	timer->function = fn;
+#endif
+}
+
+/* Turns off, or restores, writeback throttling that nobody has asked for. */
+static inline void compat_default_wbt(struct request_queue *q, bool on)
+{
+#if defined(WFQ_HAVE_QUEUE_DISABLE_WBT)
+	assign_bit(QUEUE_FLAG_DISABLE_WBT_DEF, &q->queue_flags, !on);
+#elif defined(WFQ_HAVE_ELEVATOR_FLAGS)
+	/* This bit keeps a disk that is still being added from turning it on. */
+	assign_bit(1, &q->elevator->flags, !on);
+#endif
+#if defined(WFQ_HAVE_WBT_TAKES_DISK)
+	(on ? wbt_enable_default : wbt_disable_default)(q->disk);
+#elif defined(WFQ_HAVE_WBT)
+	(on ? wbt_enable_default : wbt_disable_default)(q);
+#endif
+}
+
+/* 0 if @line begins with the MAJ:MIN of a whole disk. */
+static inline int compat_check_disk(struct blkcg *blkcg,
+				    const struct blkcg_policy *policy,
+				    char *line)
+{
+	struct blkg_conf_ctx ctx;
+	int err;
+
+#ifdef WFQ_HAVE_CONF_INIT
+	blkg_conf_init(&ctx, line);
+	err = blkg_conf_prep(blkcg, policy, &ctx);
+	blkg_conf_exit(&ctx);
+#else
+	err = blkg_conf_prep(blkcg, policy, line, &ctx);
+	if (!err)
+		blkg_conf_finish(&ctx);
+#endif
+	/* The disk is there, under another scheduler. */
+	return err == -EOPNOTSUPP ? 0 : err;
+}
+
+#endif

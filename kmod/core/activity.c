@@ -1,0 +1,163 @@
+// SPDX-License-Identifier: GPL-2.0 OR MIT
+#include "activity.h"
+
+/* Waits shorter than this cost less than the timer that ends them. */
+#define MIN_IDLE_NS	(200 * WFQ_US)
+
+void wfq_activity_place(struct wfq_sched *sched, struct wfq_group *group)
+{
+	bool expected = wfq_group_depth(group) || group->idling.from;
+
+	wfq_tree_place(&sched->tree, &group->node, group->queued,
+		       expected && (sched->settings.strict ||
+				    wfq_group_is_slowed(group)));
+}
+
+static struct wfq_group *first_active(struct wfq_sched *sched)
+{
+	return wfq_owner(sched->active_groups.after, struct wfq_group,
+			 active_link);
+}
+
+static void activate(struct wfq_sched *sched, struct wfq_group *group)
+{
+	sched->get_group(group);
+	group->active = true;
+	group->delay_ns = 0;
+	wfq_tree_activate(&sched->tree, &group->node);
+	wfq_list_append(&sched->active_groups, &group->active_link);
+	if (++sched->active == 2)
+		wfq_activity_place(sched, first_active(sched));
+}
+
+/* The group pays for as much of the wait as the disk spent doing nothing. */
+static void stop_idling(struct wfq_sched *sched, struct wfq_group *group)
+{
+	if (!group->idling.from)
+		return;
+	group->idled_ns = sched->idled_ns - group->idled_from_ns;
+	wfq_heap_remove(&sched->idling_groups, &group->idling);
+}
+
+static void deactivate(struct wfq_sched *sched, struct wfq_group *group)
+{
+	stop_idling(sched, group);
+	if (sched->turn.group == group)
+		sched->turn.group = NULL;
+	wfq_tree_place(&sched->tree, &group->node, false, false);
+	wfq_tree_deactivate(&sched->tree, &group->node);
+	wfq_list_leave(&group->active_link);
+	wfq_list_leave(&group->quiet_link);
+	group->active = false;
+	if (--sched->active == 1)
+		wfq_tree_place(&sched->tree, &first_active(sched)->node, false,
+			       false);
+	sched->put_group(group);
+}
+
+static struct wfq_group *longest_quiet(struct wfq_sched *sched)
+{
+	struct wfq_link *link = wfq_list_first(&sched->quiet_groups);
+
+	return link ? wfq_owner(link, struct wfq_group, quiet_link) : NULL;
+}
+
+static void become_quiet(struct wfq_sched *sched, struct wfq_group *group)
+{
+	group->quiet_since = sched->now;
+	wfq_list_append(&sched->quiet_groups, &group->quiet_link);
+}
+
+void wfq_sched_touch(struct wfq_sched *sched, struct wfq_group *group)
+{
+	if (group->active)
+		return;
+	activate(sched, group);
+	become_quiet(sched, group);
+}
+
+void wfq_activity_begin(struct wfq_sched *sched, struct wfq_group *group)
+{
+	__u64 gap_ns = sched->now - group->quiet_since;
+
+	if (!group->active)
+		activate(sched, group);
+	wfq_list_leave(&group->quiet_link);
+	wfq_group_note_pause(group, gap_ns);
+	stop_idling(sched, group);
+	group->progress_at = sched->now;
+}
+
+/* How long to wait for the next request of a group that has just paused. */
+static __u64 idle_ns(const struct wfq_sched *sched,
+		     const struct wfq_group *group, __u64 latency_ns)
+{
+	const struct wfq_turn *turn = &sched->turn;
+	__u64 worth_ns = wfq_max(wfq_max(2 * latency_ns, MIN_IDLE_NS),
+				 sched->model.switch_ns);
+	bool has_turn = turn->group == group && (turn->patient || turn->probe);
+
+	if (sched->settings.strict)
+		return WFQ_LINGER_NS;
+	if (2 * group->think_ns > worth_ns ||
+	    !(has_turn || wfq_group_is_slowed(group)))
+		return 0;
+	return wfq_max(wfq_min(worth_ns, 4 * group->think_ns + MIN_IDLE_NS),
+		       has_turn ? sched->model.switch_ns : 0);
+}
+
+void wfq_activity_pause(struct wfq_sched *sched, struct wfq_group *group,
+			__u64 latency_ns)
+{
+	__u64 wait_ns;
+
+	become_quiet(sched, group);
+	if (sched->active == 1)
+		return;
+	wait_ns = wfq_min(idle_ns(sched, group, latency_ns),
+			  sched->settings.slice_idle_ns);
+	if (!wait_ns)
+		return;
+	group->idled_from_ns = sched->idled_ns;
+	wfq_heap_insert(&sched->idling_groups, &group->idling,
+			sched->now + wait_ns);
+}
+
+void wfq_sched_advance(struct wfq_sched *sched, __u64 now)
+{
+	struct wfq_heap_node *first;
+	struct wfq_group *group;
+
+	if (!wfq_before(sched->now, now))
+		return;
+	if (sched->queued && !sched->in_flight)
+		sched->idled_ns += now - sched->now;
+	sched->now = now;
+	while ((first = sched->idling_groups.least) &&
+	       !wfq_before(now, first->key)) {
+		group = wfq_owner(first, struct wfq_group, idling);
+		stop_idling(sched, group);
+		wfq_activity_update(sched, group);
+	}
+	while ((group = longest_quiet(sched)) &&
+	       now - group->quiet_since >= WFQ_LINGER_NS)
+		deactivate(sched, group);
+	if (sched->mixed && !wfq_before(now, sched->mixed_until))
+		sched->mixed = false;
+}
+
+void wfq_sched_drop_quiet(struct wfq_sched *sched)
+{
+	struct wfq_group *group;
+
+	while ((group = longest_quiet(sched)))
+		deactivate(sched, group);
+}
+
+void wfq_sched_set_weight(struct wfq_sched *sched, struct wfq_group *group,
+			  __u32 weight)
+{
+	wfq_tree_set_weight(&sched->tree, &group->node, weight);
+	if (group->node.active_weight)
+		wfq_activity_update(sched, group);
+}

@@ -1,0 +1,81 @@
+/* SPDX-License-Identifier: GPL-2.0 OR MIT */
+/* One cgroup on one disk, and whether others should wait for it. */
+#ifndef WFQ_CORE_GROUP_H
+#define WFQ_CORE_GROUP_H
+
+#include "lanes.h"
+#include "list.h"
+#include "tree.h"
+
+enum wfq_op { WFQ_OP_READ, WFQ_OP_WRITE, WFQ_OP_DISCARD, WFQ_OPS };
+
+struct wfq_stats {
+	__u64 bytes[WFQ_OPS], requests[WFQ_OPS];
+	__u64 price;
+	__u64 held_ns;
+};
+
+struct wfq_group {
+	struct wfq_node node;
+	struct wfq_lanes lanes;
+	__u32 queued, in_flight;
+	bool active;
+	__u8 last_lane;
+
+	struct wfq_link active_link;
+	struct wfq_link quiet_link;	/* nothing outstanding, by quiet_since */
+	struct wfq_link waiting_link;	/* requests queued, by waiting_since */
+	struct wfq_heap_node idling;	/* waited for, by the wait's end */
+	__u64 quiet_since, waiting_since;
+	__u64 progress_at;		/* its last completion or fresh start */
+
+	__u64 think_ns;			/* its usual pause between requests */
+	__u64 gap_ns;			/* the pause before its latest */
+	__u64 idled_ns;			/* waited for and not yet charged */
+	__u64 idled_from_ns;
+	__s64 delay_ns;			/* by others, beyond what it tolerates */
+	__u64 last_cost_ns;
+	__u64 stream_end[WFQ_OPS];
+	struct wfq_stats stats;
+};
+
+#define WFQ_DELAY_MIN_NS	(-(__s64)WFQ_MS)
+#define WFQ_DELAY_MAX_NS	(250 * (__s64)WFQ_MS)
+
+static inline __u32 wfq_group_depth(const struct wfq_group *group)
+{
+	return group->queued + group->in_flight;
+}
+
+static inline bool wfq_group_is_slowed(const struct wfq_group *group)
+{
+	return group->delay_ns > 0;
+}
+
+/*
+ * A request worth @solo_ns has completed. The promise lets others delay it by
+ * solo * (1 - share) / share, and they are held back from half of that.
+ */
+static inline void wfq_group_note_progress(struct wfq_group *group,
+					   __u64 solo_ns, __u32 share,
+					   __u64 now)
+{
+	__u64 alone_ns = wfq_min(solo_ns + group->gap_ns, WFQ_DELAY_MAX_NS);
+	__s64 tolerated = alone_ns * (WFQ_SHARE_ALL - share) / share / 2;
+	__s64 delay = group->delay_ns - tolerated +
+		      wfq_since(now - group->progress_at, solo_ns);
+
+	group->delay_ns = delay < WFQ_DELAY_MIN_NS ? WFQ_DELAY_MIN_NS :
+			  delay > WFQ_DELAY_MAX_NS ? WFQ_DELAY_MAX_NS : delay;
+	group->gap_ns = 0;
+}
+
+/* A rare long pause, such as a lost CPU time slice, moves the estimate little. */
+static inline void wfq_group_note_pause(struct wfq_group *group, __u64 gap_ns)
+{
+	group->gap_ns = wfq_min(gap_ns, 2 * group->think_ns + 20 * WFQ_US);
+	group->think_ns = wfq_min((7 * group->think_ns + group->gap_ns) / 8,
+				  WFQ_DELAY_MAX_NS);
+}
+
+#endif

@@ -1,0 +1,274 @@
+// SPDX-License-Identifier: GPL-2.0 OR MIT
+#include "learn.h"
+
+/* A window is long enough that the requests across its ends hardly count. */
+#define WINDOW_MIN_NS		(2 * WFQ_MS)
+#define WINDOW_MAX_NS		(32 * WFQ_MS)
+#define WINDOW_MIN_REQUESTS	3
+#define WINDOW_OVERLAPS		4
+
+#define REFRESH_MIN_NS		(200 * WFQ_MS)
+#define REFRESH_MAX_NS		(4000 * WFQ_MS)
+#define REFRESH_LATENCIES	128
+#define TRUSTED_REFRESHES	3
+
+/* The smallest reads that show the disk's rate, not its cost per request. */
+#define RATE_MIN_SHIFT		16
+#define FRACTION_SHIFT		12
+
+#define for_each_class(i, rest, bitmap)					\
+	for (rest = (bitmap); rest && ((i = __builtin_ctzll(rest)), true); \
+	     rest &= rest - 1)
+
+static __u64 refresh_ns(const struct wfq_class *c)
+{
+	return wfq_clamp(REFRESH_LATENCIES * c->latency_ns, REFRESH_MIN_NS,
+			 REFRESH_MAX_NS);
+}
+
+static bool is_trusted(const struct wfq_class *c, __u64 now)
+{
+	return wfq_before(now, c->trusted_until);
+}
+
+static void distrust(struct wfq_class *c, __u64 now)
+{
+	c->trusted_until = now;
+	c->cost_due = now;
+	c->latency_due = now;
+}
+
+static __u64 plausible(__u64 ns)
+{
+	return wfq_clamp(ns, WFQ_MIN_COST_NS, WFQ_MAX_COST_NS);
+}
+
+static __u64 blend(__u64 old, __u64 sample, unsigned int eighths)
+{
+	return (old * (8 - eighths) + sample * eighths) / 8;
+}
+
+void wfq_learn_postpone(struct wfq_model *model,
+			const struct wfq_ticket *ticket, __u64 now)
+{
+	struct wfq_class *c = &model->classes[ticket->class_index];
+
+	c->cost_due = now + refresh_ns(c);
+	c->latency_due = c->cost_due;
+}
+
+static void learn_switch(struct wfq_model *model, const struct wfq_class *c)
+{
+	__u64 plain = wfq_scale(c->latency_ns, model->resumed_units);
+	__u64 extra = model->resumed_ns - wfq_min(plain, model->resumed_ns);
+
+	extra = wfq_min(extra, WFQ_MAX_SWITCH_NS);
+	model->switch_ns = !model->switch_known ? extra :
+		blend(model->switch_ns,
+		      wfq_min(extra, 4 * model->switch_ns + WFQ_MS), 2);
+	model->switch_known = true;
+	model->resumed_ns = 0;
+}
+
+static void learn_latency(struct wfq_model *model,
+			  const struct wfq_ticket *ticket, __u64 took_ns,
+			  __u64 now)
+{
+	struct wfq_class *c = &model->classes[ticket->class_index];
+	__u64 sample = plausible((took_ns << WFQ_UNITS_SHIFT) / ticket->units);
+	bool recent = wfq_before(now, c->latency_due) &&
+		      model->resumed_class != ticket->class_index + 1;
+
+	/* It says nothing until the same request is seen without the switch. */
+	if (ticket->resumed) {
+		model->resumed_ns = took_ns;
+		model->resumed_units = ticket->units;
+		model->resumed_class = ticket->class_index + 1;
+		return;
+	}
+
+	if (c->known)
+		c->latency_ns = blend(c->latency_ns,
+				      wfq_min(sample, 4 * c->latency_ns),
+				      recent ? 1 : 6);
+	else
+		c->latency_ns = sample;
+	if (!is_trusted(c, now) && (!c->known || c->cost_ns > c->latency_ns))
+		c->cost_ns = c->latency_ns;
+	c->known = true;
+	c->latency_due = now + refresh_ns(c);
+
+	if (model->resumed_class == ticket->class_index + 1) {
+		model->resumed_class = 0;
+		learn_switch(model, c);
+	}
+}
+
+static void measure_cost(struct wfq_model *model, unsigned int index,
+			 __u64 sample, __u64 now)
+{
+	struct wfq_class *c = &model->classes[index];
+	unsigned int shift = wfq_class_size_shift(index);
+
+	c->cost_ns = plausible(is_trusted(c, now) ?
+		blend(c->cost_ns, wfq_min(sample, 4 * c->cost_ns), 4) : sample);
+	c->cost_due = now + refresh_ns(c);
+	c->trusted_until = now + TRUSTED_REFRESHES * refresh_ns(c);
+	if (index / WFQ_SIZES == WFQ_SEQ_READ && shift >= RATE_MIN_SHIFT)
+		model->read_mbps = wfq_clamp((1000ULL << shift) / c->cost_ns, 1,
+					     WFQ_MAX_READ_MBPS);
+}
+
+/*
+ * One step of normalised least squares, in which a class's uncertainty is in
+ * proportion to its cost, and a trusted class has a 32nd of that.
+ */
+static void apportion(struct wfq_model *model, __s64 error_ns, __u64 priced_ns,
+		      __u64 now)
+{
+	__u64 rest, spread = 1;
+	unsigned int i;
+
+	for_each_class(i, rest, model->window.classes) {
+		const struct wfq_class *c = &model->classes[i];
+		__u64 part = wfq_scale(c->cost_ns, c->window_units);
+
+		spread += (part << FRACTION_SHIFT) / priced_ns * c->window_units /
+			  (is_trusted(c, now) ? 32 : 1);
+	}
+	for_each_class(i, rest, model->window.classes) {
+		struct wfq_class *c = &model->classes[i];
+		__u64 part = wfq_scale(c->cost_ns, c->window_units);
+		__s64 fraction = (part << FRACTION_SHIFT) / priced_ns;
+		__s64 cost = c->cost_ns;
+
+		if (is_trusted(c, now))
+			continue;
+		cost += error_ns * (fraction << WFQ_UNITS_SHIFT) /
+			(__s64)spread / 2;
+		if (cost < (__s64)c->cost_ns / 2)
+			cost = c->cost_ns / 2;
+		c->cost_ns = plausible(wfq_min(cost, c->latency_ns));
+	}
+}
+
+/* The class that is all but an eighth of the window, or WFQ_CLASSES. */
+static unsigned int dominant_class(const struct wfq_model *model)
+{
+	unsigned int i, largest = 0;
+	__u64 rest, total = 0, most = 0;
+
+	for_each_class(i, rest, model->window.classes) {
+		const struct wfq_class *c = &model->classes[i];
+		__u64 part = wfq_scale(c->latency_ns, c->window_units);
+
+		total += part;
+		if (part > most) {
+			most = part;
+			largest = i;
+		}
+	}
+	return 8 * most >= 7 * total ? largest : WFQ_CLASSES;
+}
+
+static void fit_window(struct wfq_model *model, __u64 now)
+{
+	const struct wfq_window *w = &model->window;
+	__u64 switching = w->switches * model->switch_ns, rest, priced = 1;
+	bool saturated = 4 * w->queued >= 3 * w->requests;
+	unsigned int i;
+	__s64 error;
+
+	if (4 * switching > w->busy_ns || (w->switches && !model->switch_known))
+		return;
+	for_each_class(i, rest, w->classes)
+		priced += wfq_scale(model->classes[i].cost_ns,
+				    model->classes[i].window_units);
+	error = wfq_since(wfq_min(w->busy_ns, WFQ_MAX_COST_NS) - switching,
+			  priced);
+	if (error > 0 && !saturated)
+		return;
+
+	i = dominant_class(model);
+	if (i < WFQ_CLASSES && saturated) {
+		const struct wfq_class *c = &model->classes[i];
+		__s64 sample = c->cost_ns +
+			       error * (1 << WFQ_UNITS_SHIFT) / c->window_units;
+
+		if (sample > 0)
+			measure_cost(model, i, sample, now);
+		return;
+	}
+
+	apportion(model, error, priced, now);
+	/* So wide a miss means that the disk has changed. */
+	if (error > (__s64)priced || -error > (__s64)priced / 3)
+		for_each_class(i, rest, w->classes)
+			if (is_trusted(&model->classes[i], now))
+				distrust(&model->classes[i], now);
+}
+
+void wfq_learn_restart_window(struct wfq_model *model)
+{
+	unsigned int i;
+	__u64 rest;
+
+	for_each_class(i, rest, model->window.classes)
+		model->classes[i].window_units = 0;
+	model->window = (struct wfq_window){ .needed_ns = WINDOW_MIN_NS };
+}
+
+bool wfq_learn(struct wfq_model *model, const struct wfq_ticket *ticket,
+	       __u64 busy_ns, __u64 now)
+{
+	struct wfq_class *c = &model->classes[ticket->class_index];
+	__u64 took_ns = wfq_min(now - ticket->sent_at, WFQ_MAX_COST_NS), unloaded;
+	struct wfq_window *w = &model->window;
+
+	if (model->pinned || wfq_before(ticket->sent_at, model->flushed_at))
+		return false;
+	if (ticket->unloaded)
+		learn_latency(model, ticket, took_ns, now);
+	unloaded = wfq_latency_ns(model, ticket);
+	if (!ticket->unloaded && 2 * took_ns < unloaded)
+		c->latency_due = now;
+
+	if (!c->window_units) {
+		__u64 overlap = unloaded - wfq_min(unloaded,
+						   wfq_cost_ns(model, ticket));
+
+		w->classes |= 1ULL << ticket->class_index;
+		w->needed_ns = wfq_clamp(WINDOW_OVERLAPS * overlap,
+					 wfq_max(w->needed_ns, WINDOW_MIN_NS),
+					 WINDOW_MAX_NS);
+	}
+	c->window_units += ticket->units;
+	w->busy_ns += busy_ns;
+	w->requests++;
+	if (ticket->resumed) {
+		w->switches++;
+		unloaded += model->switch_ns;
+	}
+	w->queued += took_ns > unloaded + unloaded / 8;
+
+	if (w->busy_ns < w->needed_ns && w->requests < 0x8000)
+		return false;
+	if (w->requests < WINDOW_MIN_REQUESTS)
+		return false;
+	fit_window(model, now);
+	wfq_learn_restart_window(model);
+	return true;
+}
+
+void wfq_learn_flush(struct wfq_model *model, __u64 took_ns, __u64 now)
+{
+	/* Flushes that wait together are one flush to the disk. */
+	took_ns = wfq_min(took_ns, now - model->flushed_at);
+	model->flushed_at = now;
+	if (model->pinned)
+		return;
+	if (took_ns)
+		model->flush_ns = blend(model->flush_ns,
+					wfq_min(took_ns, WFQ_MAX_COST_NS), 2);
+	wfq_learn_restart_window(model);
+}

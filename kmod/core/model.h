@@ -1,0 +1,145 @@
+/* SPDX-License-Identifier: GPL-2.0 OR MIT */
+/*
+ * What requests cost on one disk. Requests fall into classes by kind and size,
+ * so the model assumes no formula: it fits a cap on IOPS as well as a seek.
+ */
+#ifndef WFQ_CORE_MODEL_H
+#define WFQ_CORE_MODEL_H
+
+#include "types.h"
+
+enum wfq_kind {
+	WFQ_SEQ_READ,
+	WFQ_RAND_READ,
+	WFQ_SEQ_WRITE,
+	WFQ_RAND_WRITE,
+	WFQ_DISCARD,
+	WFQ_KINDS
+};
+
+#define WFQ_SIZES		10
+#define WFQ_CLASSES		(WFQ_KINDS * WFQ_SIZES)
+#define WFQ_UNITS_SHIFT		8
+#define WFQ_FILL_ALL		1024
+#define WFQ_MIN_COST_NS		50ULL
+#define WFQ_MAX_COST_NS		(4000 * WFQ_MS)
+#define WFQ_MAX_SWITCH_NS	(25 * WFQ_MS)
+#define WFQ_MAX_READ_MBPS	1000000ULL
+
+/* The figures are for the largest size in the class. */
+struct wfq_class {
+	__u64 cost_ns;		/* disk time that it takes from a busy disk */
+	__u64 latency_ns;	/* on an empty disk */
+	__u64 cost_due, latency_due;	/* when to measure each again */
+	__u64 trusted_until;	/* the cost was measured, not apportioned */
+	__u32 window_units;
+	bool known;		/* else the figures are guesses */
+};
+
+/* A run of completions over which costs are compared with the clock. */
+struct wfq_window {
+	__u64 classes;		/* bitmap */
+	__u64 busy_ns, needed_ns;
+	__u32 requests, queued, switches;
+};
+
+struct wfq_model {
+	struct wfq_class classes[WFQ_CLASSES];
+	__u64 read_mbps;	/* turns time into bytes */
+	__u64 switch_ns;	/* to return to a stream after other I/O */
+	__u64 flush_ns;
+	bool pinned;
+
+	struct wfq_window window;
+	__u64 resumed_ns;	/* an unloaded latency that includes a switch */
+	__u64 flushed_at;
+	__u16 resumed_units;
+	__u8 resumed_class;
+	bool switch_known;
+};
+
+/* What is remembered of a request from its dispatch to its completion. */
+struct wfq_ticket {
+	__u64 sent_at;
+	__u16 units;		/* its size, in 256ths of its class's */
+	__u16 fill;		/* its part of what keeps the disk busy */
+	__u8 class_index;
+	bool unloaded:1;	/* it found the disk empty */
+	bool resumed:1;		/* sequential for its group, not for the disk */
+	__u8 lane;
+	__u8 stage;		/* the host's own */
+};
+
+void wfq_model_init(struct wfq_model *model, __u64 now);
+
+/* Derives the classes that are not known from read_mbps and switch_ns. */
+void wfq_model_guess(struct wfq_model *model);
+
+static inline unsigned int wfq_class_size_shift(unsigned int index)
+{
+	unsigned int step = index % WFQ_SIZES;
+
+	/* Discards reach gigabytes. */
+	return index / WFQ_SIZES == WFQ_DISCARD ? 14 + 2 * step : 12 + step;
+}
+
+static inline void wfq_classify(struct wfq_ticket *ticket, enum wfq_kind kind,
+				__u32 bytes)
+{
+	unsigned int index = kind * WFQ_SIZES, step;
+
+	ticket->units = 1 << WFQ_UNITS_SHIFT;
+	if (bytes > 4096) {
+		step = 32 - __builtin_clz(bytes - 1) - 12;
+		if (kind == WFQ_DISCARD)
+			step = (step - 1) / 2;
+		index += wfq_min(step, WFQ_SIZES - 1);
+		ticket->units = wfq_min(bytes >> (wfq_class_size_shift(index) -
+						  WFQ_UNITS_SHIFT), 0xffff);
+	}
+	ticket->class_index = index;
+}
+
+static inline __u64 wfq_scale(__u64 class_ns, __u32 units)
+{
+	return class_ns * units >> WFQ_UNITS_SHIFT;
+}
+
+static inline __u64 wfq_cost_ns(const struct wfq_model *model,
+				const struct wfq_ticket *ticket)
+{
+	return wfq_scale(model->classes[ticket->class_index].cost_ns,
+			 ticket->units);
+}
+
+static inline __u64 wfq_latency_ns(const struct wfq_model *model,
+				   const struct wfq_ticket *ticket)
+{
+	return wfq_scale(model->classes[ticket->class_index].latency_ns,
+			 ticket->units);
+}
+
+/* The time that the request adds to a group alone with @depth outstanding. */
+static inline __u64 wfq_solo_ns(const struct wfq_model *model,
+				const struct wfq_ticket *ticket, __u32 depth)
+{
+	return wfq_max(wfq_cost_ns(model, ticket),
+		       wfq_latency_ns(model, ticket) / depth);
+}
+
+/* By Little's law, latency / cost such requests keep the disk just busy. */
+static inline __u16 wfq_fill(const struct wfq_model *model,
+			     const struct wfq_ticket *ticket)
+{
+	const struct wfq_class *c = &model->classes[ticket->class_index];
+
+	return wfq_clamp(c->cost_ns * WFQ_FILL_ALL / c->latency_ns, 1,
+			 WFQ_FILL_ALL);
+}
+
+static inline __u64 wfq_ns_to_bytes(const struct wfq_model *model, __u64 ns)
+{
+	return ns * model->read_mbps / 1000;
+}
+
+#endif

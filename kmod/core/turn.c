@@ -1,0 +1,104 @@
+// SPDX-License-Identifier: GPL-2.0 OR MIT
+#include "learn.h"
+#include "turn.h"
+
+#define PROBE_MAX_NS	(100 * WFQ_MS)
+/* The pause after a probe, in its own lengths. */
+#define PROBE_PAUSES	8
+
+static void end_probe(struct wfq_sched *sched)
+{
+	struct wfq_turn *turn = &sched->turn;
+
+	turn->probe = WFQ_PROBE_NONE;
+	turn->next_probe_at = sched->now + PROBE_PAUSES *
+		wfq_min(sched->now - turn->probe_began, PROBE_MAX_NS);
+}
+
+bool wfq_turn_continues(struct wfq_sched *sched)
+{
+	struct wfq_turn *turn = &sched->turn;
+	struct wfq_group *group = turn->group;
+	bool expected = group && (wfq_group_depth(group) || group->idling.from);
+
+	if (turn->probe) {
+		if (expected && sched->now - turn->probe_began < PROBE_MAX_NS)
+			return true;
+		end_probe(sched);
+	}
+	if (expected && turn->bytes_left > 0 && (group->queued || turn->patient))
+		return true;
+	turn->group = NULL;
+	return false;
+}
+
+void wfq_turn_consider_probe(struct wfq_sched *sched, struct wfq_group *group,
+			     const struct wfq_ticket *ticket)
+{
+	struct wfq_turn *turn = &sched->turn;
+
+	if (turn->probe || !wfq_learn_is_due(&sched->model, ticket,
+					     wfq_group_depth(group), sched->now))
+		return;
+	if (sched->model.classes[ticket->class_index].known &&
+	    wfq_before(sched->now, turn->next_probe_at))
+		return;
+	wfq_learn_postpone(&sched->model, ticket, sched->now);
+	if (turn->group != group)
+		turn->bytes_left = 0;
+	turn->group = group;
+	turn->probe = WFQ_PROBE_DRAIN;
+	turn->probe_began = sched->now;
+}
+
+static __u64 turn_bytes(const struct wfq_sched *sched,
+			const struct wfq_group *group)
+{
+	const struct wfq_model *model = &sched->model;
+
+	if (sched->settings.quantum)
+		return (__u64)sched->settings.quantum *
+		       group->node.whole.weight / WFQ_WEIGHT_DEFAULT;
+	return wfq_ns_to_bytes(model, WFQ_TURN_SWITCHES * model->switch_ns);
+}
+
+void wfq_turn_sent(struct wfq_sched *sched, struct wfq_group *group,
+		   const struct wfq_ticket *ticket, __u64 price,
+		   bool sequential)
+{
+	const struct wfq_model *model = &sched->model;
+	struct wfq_turn *turn = &sched->turn;
+
+	if (turn->group != group) {
+		if (turn->probe)
+			end_probe(sched);
+		turn->group = group;
+		turn->bytes_left = turn_bytes(sched, group);
+	}
+	turn->bytes_left -= price;
+	if (!sequential && !sched->settings.quantum)
+		turn->bytes_left = 0;
+	/* Waiting pays if its next request comes sooner than a switch ends. */
+	turn->patient = sequential && turn->bytes_left > 0 &&
+			wfq_latency_ns(model, ticket) + group->think_ns <
+			wfq_cost_ns(model, ticket) + model->switch_ns;
+
+	/* A resumed stream needs a second look, without the switch. */
+	if (turn->probe == WFQ_PROBE_DRAIN && !ticket->resumed)
+		turn->probe = WFQ_PROBE_RAMP;
+}
+
+void wfq_turn_probe_completion(struct wfq_sched *sched, bool window_ended)
+{
+	struct wfq_turn *turn = &sched->turn;
+
+	if (turn->probe == WFQ_PROBE_RAMP) {
+		wfq_learn_restart_window(&sched->model);
+		turn->probe = WFQ_PROBE_MEASURE;
+		/* A group with one request at a time shows nothing more. */
+		if (!turn->group || !wfq_group_depth(turn->group))
+			end_probe(sched);
+	} else if (turn->probe == WFQ_PROBE_MEASURE && window_ended) {
+		end_probe(sched);
+	}
+}

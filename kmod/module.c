@@ -1,0 +1,171 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Registers the elevator, and sets it up on a disk. */
+#include <linux/module.h>
+
+#include "wfq.h"
+
+static struct elevator_type wfq_elevator;
+
+/* NULL under another scheduler. The caller keeps the scheduler from changing. */
+struct wfq_disk *wfq_disk_of(struct request_queue *q)
+{
+	struct elevator_queue *eq = q->elevator;
+
+	return eq && eq->type == &wfq_elevator ? eq->elevator_data : NULL;
+}
+
+static void get_group(struct wfq_group *group)
+{
+	refcount_inc(&wfq_blkg_of(group)->refs);
+}
+
+static void put_group(struct wfq_group *group)
+{
+	wfq_blkg_put(wfq_blkg_of(group));
+}
+
+static struct wfq_disk *alloc_disk(struct request_queue *q)
+{
+	struct wfq_disk *disk = kzalloc_node(sizeof(*disk), GFP_NOIO, q->node);
+
+	if (!disk)
+		return NULL;
+	disk->queue = q;
+	spin_lock_init(&disk->lock);
+	INIT_LIST_HEAD(&disk->urgent);
+	compat_timer_setup(&disk->timer, wfq_timer_expired);
+	wfq_sched_init(&disk->sched, ktime_get_ns());
+	disk->sched.get_group = get_group;
+	disk->sched.put_group = put_group;
+	return disk;
+}
+
+static void free_disk(struct wfq_disk *disk)
+{
+	if (disk->root)
+		wfq_blkg_put(disk->root);
+	kfree(disk);
+}
+
+/* Called with the queue frozen. */
+static int wfq_init_sched(struct request_queue *q,
+			  compat_init_sched_argument *given)
+{
+	struct elevator_queue *eq;
+	struct wfq_disk *disk;
+	int err;
+
+	if (!q->disk)
+		return -ENODEV;
+	if (compat_needs_zone_order(q)) {
+		pr_warn("wfq: %s is zoned, and this kernel needs mq-deadline to order its writes\n",
+			q->disk->disk_name);
+		return -EOPNOTSUPP;
+	}
+	disk = alloc_disk(q);
+	if (!disk)
+		return -ENOMEM;
+	eq = compat_elevator_get(q, given);
+	if (!eq) {
+		free_disk(disk);
+		return -ENOMEM;
+	}
+	eq->elevator_data = disk;
+	spin_lock_irq(&q->queue_lock);
+	q->elevator = eq;
+	spin_unlock_irq(&q->queue_lock);
+
+	err = blkcg_activate_policy(compat_policy_target(q), &wfq_policy);
+	if (!err && !disk->root) {
+		blkcg_deactivate_policy(compat_policy_target(q), &wfq_policy);
+		err = -ENODEV;
+	}
+	if (err) {
+		spin_lock_irq(&q->queue_lock);
+		q->elevator = NULL;
+		spin_unlock_irq(&q->queue_lock);
+		compat_elevator_undo(eq);
+		free_disk(disk);
+		return err;
+	}
+
+	/* One order covers all hardware queues, so any of them can dispatch. */
+	blk_queue_flag_set(QUEUE_FLAG_SQ_SCHED, q);
+	/* It acts before the elevator and knows no weights. */
+	compat_default_wbt(q, false);
+	return 0;
+}
+
+/* Called with the queue frozen: no request exists and nobody waits for one. */
+static void wfq_exit_sched(struct elevator_queue *eq)
+{
+	struct wfq_disk *disk = eq->elevator_data;
+	struct request_queue *q = disk->queue;
+
+	/* From here no new group joins, and then no cgroup file finds one. */
+	spin_lock_irq(&q->queue_lock);
+	disk->leaving = true;
+	spin_unlock_irq(&q->queue_lock);
+	blkcg_deactivate_policy(compat_policy_target(q), &wfq_policy);
+	hrtimer_cancel(&disk->timer);
+
+	wfq_sched_drop_quiet(&disk->sched);
+	WARN_ON_ONCE(disk->sched.active || atomic_read(&disk->tags));
+	blk_queue_flag_clear(QUEUE_FLAG_SQ_SCHED, q);
+	compat_default_wbt(q, true);
+	free_disk(disk);
+}
+
+static struct elevator_type wfq_elevator = {
+	.ops = {
+		.init_sched		= wfq_init_sched,
+		.exit_sched		= wfq_exit_sched,
+		.bio_merge		= wfq_bio_merge,
+		.limit_depth		= wfq_limit_depth,
+		.prepare_request	= wfq_prepare_request,
+		.insert_requests	= wfq_insert_requests,
+		.has_work		= wfq_has_work,
+		.dispatch_request	= wfq_dispatch_request,
+		.requeue_request	= wfq_requeue_request,
+		.completed_request	= wfq_completed_request,
+		.finish_request		= wfq_finish_request,
+	},
+	.elevator_attrs	= wfq_attributes,
+	.elevator_name	= "wfq",
+	.elevator_owner	= THIS_MODULE,
+};
+
+static int __init wfq_init(void)
+{
+	int err = blkcg_policy_register(&wfq_policy);
+
+	if (err == -ENOSPC)
+		pr_err("wfq: no cgroup I/O policy slot is free; unload bfq and try again\n");
+	if (err)
+		return err;
+	err = compat_watch_flushes(wfq_flush_seen);
+	if (err)
+		goto unregister_policy;
+	err = elv_register(&wfq_elevator);
+	if (!err)
+		return 0;
+
+	compat_unwatch_flushes();
+unregister_policy:
+	blkcg_policy_unregister(&wfq_policy);
+	return err;
+}
+
+static void __exit wfq_exit(void)
+{
+	elv_unregister(&wfq_elevator);
+	compat_unwatch_flushes();
+	wfq_wait_for_groups();
+	blkcg_policy_unregister(&wfq_policy);
+}
+
+module_init(wfq_init);
+module_exit(wfq_exit);
+MODULE_ALIAS("wfq-iosched");
+MODULE_DESCRIPTION("Weighted fair queuing I/O scheduler");
+MODULE_LICENSE("GPL");

@@ -1,0 +1,334 @@
+// SPDX-License-Identifier: GPL-2.0
+/* A request's path: prepared, inserted, dispatched, completed, finished. */
+#include <trace/events/block.h>
+
+#include "wfq.h"
+
+enum stage {
+	STAGE_NEW,
+	STAGE_SENT,	/* the scheduler counts it as in flight */
+	STAGE_PAID,	/* completed, or taken back to be sent again */
+};
+
+/* Kept in the words that each request sets aside for the elevator. */
+struct wfq_request {
+	struct wfq_blkg *group;
+	struct wfq_ticket ticket;
+};
+
+static_assert(sizeof(struct wfq_request) <= sizeof_field(struct request, elv));
+
+static struct wfq_request *state_of(struct request *rq)
+{
+	return (struct wfq_request *)&rq->elv;
+}
+
+static struct wfq_disk *disk_of(struct request_queue *q)
+{
+	return q->elevator->elevator_data;
+}
+
+static void lock_at(struct wfq_disk *disk, unsigned long *flags, u64 now)
+	__acquires(&disk->lock)
+{
+	spin_lock_irqsave(&disk->lock, *flags);
+	wfq_sched_advance(&disk->sched, now);
+}
+
+void wfq_lock(struct wfq_disk *disk, unsigned long *flags)
+	__acquires(&disk->lock)
+{
+	lock_at(disk, flags, ktime_get_ns());
+}
+
+/* A timer that turns out to be early costs less than cancelling each one. */
+static void set_timer(struct wfq_disk *disk, u64 at)
+{
+	if (disk->timer_at && disk->timer_at <= at)
+		return;
+	disk->timer_at = at;
+	hrtimer_start(&disk->timer, at, HRTIMER_MODE_ABS);
+}
+
+/* Returns whether there is now work, where there was none. */
+static bool publish(struct wfq_disk *disk)
+{
+	struct wfq_sched *sched = &disk->sched;
+	bool was_runnable = disk->runnable, runnable;
+
+	lockdep_assert_held(&disk->lock);
+	wfq_sched_choose(sched);
+	if (sched->queued && !sched->next)
+		set_timer(disk, wfq_sched_deadline(sched));
+	runnable = sched->next || !list_empty(&disk->urgent);
+	WRITE_ONCE(disk->runnable, runnable);
+	WRITE_ONCE(disk->contended, wfq_sched_contended(sched));
+	return runnable && !was_runnable;
+}
+
+/* For callers that hold a reference on the queue, and no other lock. */
+void wfq_unlock(struct wfq_disk *disk, unsigned long flags)
+	__releases(&disk->lock)
+{
+	bool run = publish(disk);
+
+	spin_unlock_irqrestore(&disk->lock, flags);
+	if (run)
+		blk_mq_run_hw_queues(disk->queue, true);
+}
+
+/* For any other caller: the timer runs the queue. */
+void wfq_unlock_nested(struct wfq_disk *disk, unsigned long flags)
+	__releases(&disk->lock)
+{
+	if (publish(disk))
+		set_timer(disk, disk->sched.now);
+	spin_unlock_irqrestore(&disk->lock, flags);
+}
+
+/* For the hooks after which the block layer runs the queue itself. */
+static void unlock_before_run(struct wfq_disk *disk, unsigned long flags)
+	__releases(&disk->lock)
+{
+	publish(disk);
+	spin_unlock_irqrestore(&disk->lock, flags);
+}
+
+enum hrtimer_restart wfq_timer_expired(struct hrtimer *timer)
+{
+	struct wfq_disk *disk = container_of(timer, struct wfq_disk, timer);
+	struct request_queue *q = disk->queue;
+	unsigned long flags;
+	bool run;
+
+	wfq_lock(disk, &flags);
+	disk->timer_at = 0;
+	publish(disk);
+	/* Requests are waiting, so the queue is in use; keep it so. */
+	run = disk->runnable && percpu_ref_tryget(&q->q_usage_counter);
+	spin_unlock_irqrestore(&disk->lock, flags);
+	if (run) {
+		blk_mq_run_hw_queues(q, true);
+		percpu_ref_put(&q->q_usage_counter);
+	}
+	return HRTIMER_NORESTART;
+}
+
+/* Called for most bios, just before a request would be allocated. */
+bool wfq_bio_merge(struct request_queue *q, struct bio *bio, unsigned int segs)
+{
+	struct wfq_disk *disk = disk_of(q);
+	struct request *absorbed = NULL;
+	unsigned long flags;
+	bool merged;
+
+	if (current->flags & PF_KTHREAD)
+		wfq_note_submitter(wfq_group_of(disk, bio->bi_blkg));
+	/* An urgent bio must not join a request that is held back. */
+	if (!data_race(disk->sched.queued) || wfq_is_urgent(bio->bi_opf))
+		return false;
+
+	/* Requests have no neighbours here, so one never absorbs another. */
+	spin_lock_irqsave(&disk->lock, flags);
+	merged = blk_mq_sched_try_merge(q, bio, segs, &absorbed);
+	spin_unlock_irqrestore(&disk->lock, flags);
+	return merged;
+}
+
+/* Called on allocation, when the bio and so the true owner are not known. */
+void wfq_prepare_request(struct request *rq)
+{
+	struct wfq_request *state = state_of(rq);
+	struct wfq_disk *disk = disk_of(rq->q);
+
+	state->group = wfq_get_current_group(disk);
+	state->ticket.lane = wfq_lane_of(rq->cmd_flags, get_current_ioprio());
+	state->ticket.stage = STAGE_NEW;
+	wfq_take_tag(disk, state->group, state->ticket.lane);
+}
+
+static void settle_owner(struct wfq_disk *disk, struct request *rq)
+{
+	struct wfq_request *state = state_of(rq);
+	struct wfq_blkg *group = state->group;
+	enum wfq_lane lane = wfq_lane_of(rq->cmd_flags, req_get_ioprio(rq));
+
+	if (state->ticket.stage != STAGE_NEW || !rq->bio)
+		return;
+	if (rq->bio->bi_blkg != group->pd.blkg)
+		group = wfq_group_of(disk, rq->bio->bi_blkg);
+	if (group == state->group && lane == state->ticket.lane)
+		return;
+
+	if (current->flags & PF_KTHREAD)
+		wfq_note_submitter(group);
+	refcount_inc(&group->refs);
+	wfq_take_tag(disk, group, lane);
+	wfq_release_tag(disk, state->group, state->ticket.lane);
+	wfq_blkg_put(state->group);
+	state->group = group;
+	state->ticket.lane = lane;
+}
+
+static void enqueue(struct wfq_disk *disk, struct request *rq)
+{
+	struct wfq_request *state = state_of(rq);
+	struct wfq_blkg *group = state->group;
+
+	list_move_tail(&rq->queuelist, &group->queues[state->ticket.lane]);
+	wfq_sched_enqueue(&disk->sched, &group->core, state->ticket.lane);
+	if (group->quota_epoch != disk->sched.tree.epoch)
+		wfq_update_quota(disk, group);
+	if (!(rq->cmd_flags & REQ_NOMERGE_FLAGS) &&
+	    !(rq->rq_flags & RQF_NOMERGE_FLAGS))
+		elv_rqhash_add(disk->queue, rq);
+}
+
+/* Called with a plug's worth of requests, which share one taking of the lock. */
+void wfq_insert_requests(struct blk_mq_hw_ctx *hctx, struct list_head *list,
+			 compat_insert_flags at_head)
+{
+	struct wfq_disk *disk = disk_of(hctx->queue);
+	struct request *rq, *next;
+	unsigned long flags;
+
+	list_for_each_entry(rq, list, queuelist)
+		if (compat_request_was_prepared(rq))
+			settle_owner(disk, rq);
+
+	wfq_lock(disk, &flags);
+	list_for_each_entry_safe(rq, next, list, queuelist) {
+		trace_block_rq_insert(rq);
+		if (rq->rq_flags & RQF_FLUSH_SEQ)
+			wfq_sched_flushed(&disk->sched, 0);
+		/* Every flush on the disk waits for a flush sequence's data. */
+		if (at_head || wfq_is_urgent(rq->cmd_flags) ||
+		    (rq->rq_flags & RQF_FLUSH_SEQ) || blk_rq_is_passthrough(rq) ||
+		    !compat_request_was_prepared(rq) ||
+		    state_of(rq)->ticket.stage != STAGE_NEW)
+			list_move_tail(&rq->queuelist, &disk->urgent);
+		else
+			enqueue(disk, rq);
+	}
+	unlock_before_run(disk, flags);
+}
+
+bool wfq_has_work(struct blk_mq_hw_ctx *hctx)
+{
+	return READ_ONCE(disk_of(hctx->queue)->runnable);
+}
+
+static struct wfq_io describe(struct request *rq)
+{
+	struct wfq_io io = { blk_rq_pos(rq), blk_rq_bytes(rq), WFQ_OP_DISCARD };
+
+	if (req_op(rq) == REQ_OP_READ)
+		io.op = WFQ_OP_READ;
+	else if (bio_has_data(rq->bio))
+		io.op = WFQ_OP_WRITE;
+	return io;
+}
+
+static struct request *take_urgent(struct wfq_disk *disk)
+{
+	struct request *rq = list_first_entry(&disk->urgent, struct request,
+					      queuelist);
+	struct wfq_request *state = state_of(rq);
+
+	if (compat_request_was_prepared(rq) && !blk_rq_is_passthrough(rq) &&
+	    state->ticket.stage == STAGE_NEW) {
+		struct wfq_io io = describe(rq);
+
+		wfq_sched_dispatch_urgent(&disk->sched, &state->group->core,
+					  &io, &state->ticket);
+		state->ticket.stage = STAGE_SENT;
+	}
+	return rq;
+}
+
+static struct request *take_next(struct wfq_disk *disk)
+{
+	struct wfq_group *group;
+	struct request *rq;
+	enum wfq_lane lane;
+	struct wfq_io io;
+
+	wfq_sched_choose(&disk->sched);
+	group = disk->sched.next;
+	if (!group)
+		return NULL;
+	lane = wfq_lanes_pick(&group->lanes);
+	rq = list_first_entry(&wfq_blkg_of(group)->queues[lane], struct request,
+			      queuelist);
+	io = describe(rq);
+	if (!wfq_sched_dispatch(&disk->sched, &io, lane, &state_of(rq)->ticket))
+		return NULL;
+	state_of(rq)->ticket.stage = STAGE_SENT;
+	elv_rqhash_del(disk->queue, rq);
+	if (disk->queue->last_merge == rq)
+		disk->queue->last_merge = NULL;
+	return rq;
+}
+
+/* Called while wfq_has_work(). The request may belong to another @hctx. */
+struct request *wfq_dispatch_request(struct blk_mq_hw_ctx *hctx)
+{
+	struct wfq_disk *disk = disk_of(hctx->queue);
+	unsigned long flags;
+	struct request *rq;
+
+	wfq_lock(disk, &flags);
+	rq = list_empty(&disk->urgent) ? take_next(disk) : take_urgent(disk);
+	if (rq)
+		list_del_init(&rq->queuelist);
+	unlock_before_run(disk, flags);
+	return rq;
+}
+
+static void take_back(struct request *rq, bool timed, u64 now)
+{
+	struct wfq_request *state = state_of(rq);
+	struct wfq_disk *disk = disk_of(rq->q);
+	unsigned long flags;
+
+	state->ticket.stage = STAGE_PAID;
+	lock_at(disk, &flags, now);
+	wfq_sched_complete(&disk->sched, &state->group->core, &state->ticket,
+			   timed);
+	wfq_unlock(disk, flags);
+}
+
+/* Called when a driver hands a request back. It may not pass here again. */
+void wfq_requeue_request(struct request *rq)
+{
+	if (state_of(rq)->ticket.stage == STAGE_SENT)
+		take_back(rq, false, ktime_get_ns());
+}
+
+/* Called in any context, also for flushes, which were never inserted. */
+void wfq_completed_request(struct request *rq, u64 now)
+{
+	bool prepared = compat_request_was_prepared(rq);
+	struct wfq_disk *disk = disk_of(rq->q);
+	unsigned long flags;
+
+	if (prepared && state_of(rq)->ticket.stage == STAGE_SENT) {
+		take_back(rq, true, now);
+	} else if ((!prepared || state_of(rq)->ticket.stage == STAGE_NEW) &&
+		   req_op(rq) == REQ_OP_WRITE &&
+		   !(rq->rq_flags & RQF_FLUSH_SEQ)) {
+		lock_at(disk, &flags, now);
+		wfq_sched_flushed(&disk->sched, now - rq->start_time_ns);
+		wfq_unlock(disk, flags);
+	}
+}
+
+/* Called in any context, once for each prepared request. */
+void wfq_finish_request(struct request *rq)
+{
+	struct wfq_request *state = state_of(rq);
+
+	wfq_requeue_request(rq);
+	wfq_release_tag(disk_of(rq->q), state->group, state->ticket.lane);
+	wfq_blkg_put(state->group);
+}

@@ -1,0 +1,221 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Who may allocate a request. A group that is held back keeps its tags, so
+ * without a limit it would soon have them all, and the others could not even
+ * queue. Each lane of each group gets a quota. When the quotas add up to more
+ * than there are, waiters are let in by weight.
+ */
+#include <linux/sched.h>
+
+#include "wfq.h"
+
+#define MIN_QUOTA	2
+/* How far a waiter may start behind the tag clock, having been off the CPU. */
+#define TAG_SLACK_NS	(8 * NSEC_PER_MSEC)
+
+struct tag_waiter {
+	struct wfq_heap_node node;	/* by the group's tag clock */
+	struct task_struct *task;
+};
+
+/* The rest is for urgent requests, and for groups that have none. */
+static u32 tag_budget(struct wfq_disk *disk)
+{
+	u32 all = READ_ONCE(disk->queue->nr_requests);
+
+	return all - all / 8;
+}
+
+/* Half by weight and half in equal parts: a light group needs depth too. */
+void wfq_update_quota(struct wfq_disk *disk, struct wfq_blkg *group)
+{
+	struct wfq_sched *sched = &disk->sched;
+	u64 part = wfq_tree_share(&sched->tree, &group->core.node) +
+		   WFQ_SHARE_ALL / sched->active;
+	u32 quota = tag_budget(disk) * part / 2 / WFQ_SHARE_ALL;
+
+	lockdep_assert_held(&disk->lock);
+	if (sched->active == 1)
+		quota /= 2;
+	WRITE_ONCE(group->tag_quota, max_t(u32, quota, MIN_QUOTA));
+	group->quota_epoch = sched->tree.epoch;
+}
+
+/* How many more tags the lane may take. */
+static int quota_room(struct wfq_disk *disk, struct wfq_blkg *group,
+		      enum wfq_lane lane)
+{
+	if (!READ_ONCE(disk->contended))
+		return INT_MAX;
+	return max_t(int, READ_ONCE(group->tag_quota), MIN_QUOTA) -
+	       atomic_read(&group->tags[lane]);
+}
+
+static bool tags_are_short(struct wfq_disk *disk)
+{
+	return READ_ONCE(disk->tag_waiters.least) ||
+	       atomic_read(&disk->tags) >= tag_budget(disk);
+}
+
+static void grant_tags(struct wfq_disk *disk)
+{
+	struct wfq_heap_node *node;
+
+	lockdep_assert_held(&disk->lock);
+	while ((node = disk->tag_waiters.least) &&
+	       atomic_read(&disk->tags) + disk->tags_granted < tag_budget(disk)) {
+		if (wfq_before(disk->tag_clock, node->key))
+			disk->tag_clock = node->key;
+		wfq_heap_remove(&disk->tag_waiters, node);
+		disk->tags_granted++;
+		wake_up_process(container_of(node, struct tag_waiter, node)->task);
+	}
+}
+
+void wfq_release_tag(struct wfq_disk *disk, struct wfq_blkg *group,
+		     enum wfq_lane lane)
+{
+	unsigned long flags;
+
+	atomic_dec(&group->tags[lane]);
+	atomic_dec(&disk->tags);
+	/* A waiter queues itself and then reads the counts. */
+	smp_mb__after_atomic();
+	/* The barrier above orders this test. */
+	if (waitqueue_active(&group->quota_wait[lane])) {
+		int room = quota_room(disk, group, lane);
+
+		if (room > 0)
+			wake_up_nr(&group->quota_wait[lane], room);
+	}
+	if (READ_ONCE(disk->tag_waiters.least)) {
+		spin_lock_irqsave(&disk->lock, flags);
+		grant_tags(disk);
+		spin_unlock_irqrestore(&disk->lock, flags);
+	}
+}
+
+/* A lane with no room has requests, and the end of each one wakes it. */
+static void wait_for_quota(struct wfq_disk *disk, struct wfq_blkg *group,
+			   enum wfq_lane lane)
+{
+	wait_queue_head_t *queue = &group->quota_wait[lane];
+	DEFINE_WAIT(wait);
+
+	for (;;) {
+		prepare_to_wait_exclusive(queue, &wait, TASK_UNINTERRUPTIBLE);
+		if (quota_room(disk, group, lane) > 0)
+			break;
+		io_schedule();
+	}
+	finish_wait(queue, &wait);
+}
+
+/* The time at which @group's next request is due, were it served by share. */
+static u64 take_tag_time(struct wfq_disk *disk, struct wfq_blkg *group)
+{
+	u32 share = wfq_tree_share(&disk->sched.tree, &group->core.node);
+	u64 at = group->tag_clock, floor = disk->tag_clock - TAG_SLACK_NS;
+
+	if (wfq_before(at, floor))
+		at = floor;
+	group->tag_clock = at + min_t(u64, WFQ_MAX_WAIT_NS,
+		(group->core.last_cost_ns + 1) * WFQ_SHARE_ALL / share);
+	return at;
+}
+
+static void wait_for_spare_tag(struct wfq_disk *disk, struct wfq_blkg *group)
+{
+	struct tag_waiter waiter = { .task = current };
+	unsigned long flags;
+	u64 at;
+
+	wfq_lock(disk, &flags);
+	wfq_sched_touch(&disk->sched, &group->core);
+	wfq_update_quota(disk, group);
+	at = take_tag_time(disk, group);
+	/* Others may be held back for this one, so it must not wait for them. */
+	if (!wfq_sched_contended(&disk->sched) ||
+	    (!wfq_group_depth(&group->core) && !wfq_before(disk->tag_clock, at))) {
+		wfq_unlock(disk, flags);
+		return;
+	}
+
+	wfq_heap_insert(&disk->tag_waiters, &waiter.node, at);
+	/* Pairs with wfq_release_tag(). */
+	smp_mb();
+	grant_tags(disk);
+	while (waiter.node.from) {
+		__set_current_state(TASK_UNINTERRUPTIBLE);
+		wfq_unlock(disk, flags);
+		io_schedule();
+		wfq_lock(disk, &flags);
+	}
+	disk->tags_granted--;
+	wfq_unlock(disk, flags);
+}
+
+/* A flush cannot be queued, so whoever asks for one waits its turn first. */
+static void pay_for_flush(struct wfq_disk *disk, struct wfq_blkg *group,
+			  bool may_wait)
+{
+	unsigned long flags, give_up = jiffies + nsecs_to_jiffies(WFQ_MAX_WAIT_NS);
+
+	wfq_lock(disk, &flags);
+	while (may_wait && wfq_tree_is_ahead(&group->core.node) &&
+	       time_before(jiffies, give_up)) {
+		wfq_unlock(disk, flags);
+		__set_current_state(TASK_UNINTERRUPTIBLE);
+		io_schedule_timeout(1);
+		wfq_lock(disk, &flags);
+	}
+	wfq_sched_charge_flush(&disk->sched, &group->core);
+	wfq_unlock(disk, flags);
+}
+
+/* Called instead of limit_depth on older kernels, with the queue entered. */
+void wfq_flush_seen(struct bio *bio)
+{
+	struct wfq_disk *disk = wfq_disk_of(bdev_get_queue(bio->bi_bdev));
+
+	if (disk)
+		pay_for_flush(disk, wfq_group_of(disk, bio->bi_blkg), false);
+}
+
+/* Called in the submitter's context before each allocation of a request. */
+void wfq_limit_depth(blk_opf_t opf, struct blk_mq_alloc_data *data)
+{
+	struct wfq_disk *disk = data->q->elevator->elevator_data;
+	bool may_wait = !(data->flags & BLK_MQ_REQ_NOWAIT), urgent;
+	struct wfq_blkg *group;
+	enum wfq_lane lane;
+
+	if (!READ_ONCE(disk->contended) && !op_is_flush(opf) &&
+	    !tags_are_short(disk))
+		return;
+
+	/* A batch of tags would pass the quota unseen. */
+	data->nr_tags = 1;
+	urgent = wfq_is_urgent(opf) || (current->flags & PF_MEMALLOC);
+	group = wfq_get_current_group(disk);
+	lane = wfq_lane_of(opf, get_current_ioprio());
+	/* A kernel thread flushes for everyone. */
+	if (op_is_flush(opf))
+		pay_for_flush(disk, group, may_wait && !urgent &&
+			      !(current->flags & PF_KTHREAD));
+	if (urgent || op_is_flush(opf))
+		goto out;
+
+	if (may_wait) {
+		if (quota_room(disk, group, lane) <= 0)
+			wait_for_quota(disk, group, lane);
+		if (tags_are_short(disk))
+			wait_for_spare_tag(disk, group);
+	} else if (READ_ONCE(disk->contended) &&
+		   (quota_room(disk, group, lane) <= 0 || tags_are_short(disk))) {
+		/* Next to nothing, whether it counts for a word or the map. */
+		data->shallow_depth = 1;
+	}
+out:
+	wfq_blkg_put(group);
+}
