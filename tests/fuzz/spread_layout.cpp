@@ -1,0 +1,27 @@
+// SPDX-License-Identifier: MIT
+// links: wfq_spread
+#include "spread/layout.hpp"
+#include "system/error.hpp"
+
+#include <cstdlib>
+
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+    using namespace wfq::spread;
+    const std::string_view text(reinterpret_cast<const char*>(data), size);
+    parse_object_name(text);
+    parse_file_id(text);
+    try {
+        const StoredFile named{1, 2, wfq::Bytes{3}, std::string(text)};
+        if (decode_manifest(encode(named)) != named) {
+            std::abort();
+        }
+        if (size % 2 == 0) {
+            decode_manifest(text);
+        } else {
+            decode_marker(text);
+        }
+    } catch (const wfq::Error&) {
+        return 0;
+    }
+    return 0;
+}
