@@ -1,0 +1,9 @@
+# SPDX-License-Identifier: MIT
+
+.PHONY: test-spread
+# The figures of Documentation/spread.md; `make test` runs the same scenarios smaller.
+test-spread: setup
+	$(MAKE) TARGET=wfqctl
+	scripts/guest tests/guest/spread/speed.sh 1024 'mlml trh nltr'
+	scripts/guest tests/guest/spread/kills.sh 100 1
+	scripts/guest tests/guest/spread/kills.sh 100 2

@@ -1,0 +1,60 @@
+#!/bin/bash
+# SPDX-License-Identifier: MIT
+# put against rr on eight model disks, with and without a straggler; then settle.
+# Arguments: the object size in KiB, and the policies. The file is 256 objects.
+. tests/guest/lib.sh
+. tests/guest/spread/disks.bash
+
+object_kib=${1:-128}
+policies=${2:-trh}
+# Placement is random, so the quick run with no arguments looks only for a clear regression.
+slack=$( (($# > 0)) && echo 1 || echo 0.85)
+file=$TMPDIR/checkpoint
+# So slow that the disks are the limit, and not the guest's one CPU.
+make_store 5 --object-size "${object_kib}KiB"
+# Zeroes after the first 32 MiB: they take the model disk as long, but none of its memory.
+head -c 32M /dev/urandom >"$file"
+truncate -s "$((256 * object_kib))K" "$file"
+# Time leaps while programs load from the host.
+spread put /etc/hostname warm --json | jq -e .bytes >/dev/null
+spread rm warm
+sleep 0.1
+
+# seconds_to_put POLICY WHEN: one disk turns five times slower after WHEN seconds, or never.
+seconds_to_put() {
+    spread rm checkpoint 2>/dev/null || true
+    case $2 in
+    never) ;;
+    0) set_figures modelc write_mbps=1 ;;
+    *) (sleep "$2" && set_figures modelc write_mbps=1) & ;;
+    esac
+    spread put "$file" --policy "$1" --json >"$TMPDIR/put.json"
+    wait
+    set_figures modelc write_mbps=5
+    jq -cM --arg run "$1, slow from $2" '[$run, .seconds, .objects_on_target]' "$TMPDIR/put.json" >&2
+    jq .seconds "$TMPDIR/put.json"
+}
+
+# compare CASE WHEN RR_SECONDS LEAST_GAIN
+compare() {
+    for policy in $policies; do
+        check_range "$1: speed of $policy over rr" "$3 / $(seconds_to_put "$policy" "$2")" \
+            "$4 * $slack"
+    done
+}
+
+healthy=$(seconds_to_put rr never)
+check_range "share of the disks' rate that rr gets" "256 * $object_kib * 1024 / $healthy / 40e6" 0.6 1
+compare "no straggler" never "$healthy" 0.95
+quarter=$(jq -n "$healthy / 4")
+compare "slow from a quarter of the way" "$quarter" "$(seconds_to_put rr "$quarter")" 3
+# No placement can gain more than (1/2 + 5/2) / (1/2 + 4/7.2) = 2.84 here.
+half=$(jq -n "$healthy / 2")
+compare "slow from half way" "$half" "$(seconds_to_put rr "$half")" 2.3
+compare "slow from the start" 0 "$(seconds_to_put rr 0)" 3
+
+check_range "objects redirected" "$(redirected)" 16
+check "the bytes are right before settle" holds checkpoint "$file"
+spread settle
+check_range "objects redirected after settle" "$(redirected)" 0 0
+check "the bytes are right after settle" holds checkpoint "$file"
