@@ -28,13 +28,13 @@ struct Preparation {
           settle(settings.settle.value_or(
               std::chrono::seconds(storage.describe().rotational ? 10 : 2))),
           step_time(settings.warmup + settings.duration + std::chrono::milliseconds(500)) {
-        storage.divide(plan.places());
+        storage.divide(plan.places(), settings.file_size);
         require_fio();
         auto fresh =
             results::start(settings.label.empty() ? storage.disk().name() : settings.label);
         fresh.complete = false;
         fresh.disk = storage.describe();
-        fresh.settings = describe(settings, plan, settle);
+        fresh.settings = describe(settings, plan, settle, storage.place_size());
         file = choose_results_file(settings.output, settings.replace, fresh);
     }
 
@@ -169,6 +169,10 @@ void dry_run(const Settings& settings, const Say& say) {
                     earlier.scheduler));
     say(fmt::format("- create {} cgroups below /{}, and remove them",
                     plan.groups() + settings.inactive + 1, bench_cgroup_name));
+    if (!storage.is_device() && std::ranges::any_of(plan.workloads(), &Workload::writes)) {
+        say("- lower vm.dirty_bytes and vm.dirty_background_bytes, for every disk, and restore "
+            "them");
+    }
     for (const auto& controller : earlier.absent_controllers) {
         say(fmt::format("- turn the {} controller on in the root cgroup, and off again",
                         controller));

@@ -15,7 +15,8 @@
 namespace wfq::bench {
 
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(EarlierState, disk, disk_sequence, scheduler, tunables,
-                                   cost_model, cost_qos, absent_controllers, data_folder)
+                                   cost_model, cost_qos, absent_controllers, data_folder,
+                                   dirty_limits)
 
 namespace {
 
@@ -110,6 +111,10 @@ EarlierState observe(const Disk& disk, const Cgroup& root,
             }
         }
     }
+    for (const std::string limit : {"/proc/sys/vm/dirty", "/proc/sys/vm/dirty_background"}) {
+        const auto file = limit + (read_attribute(limit + "_bytes") == "0" ? "_ratio" : "_bytes");
+        state.dirty_limits.emplace_back(file, read_attribute(file));
+    }
     const auto handed_down = root.read("cgroup.subtree_control").value_or("");
     for (const auto* controller : {"io", "memory"}) {
         if (std::ranges::count(split(handed_down), controller) == 0) {
@@ -143,6 +148,13 @@ void restore(const EarlierState& state, const Cgroup& root) {
         for (const auto& tunable : state.tunables) {
             attempt([&] { restore_tunable(disk, root, tunable.first, tunable.second); });
         }
+    }
+    for (const auto& limit : state.dirty_limits) {
+        attempt([&] {
+            if (read_attribute(limit.first) != limit.second) {
+                write_attribute(limit.first, limit.second);
+            }
+        });
     }
     attempt([&] { remove_data_folder(state.data_folder); });
     attempt([&] {

@@ -27,6 +27,8 @@ struct EarlierState {
     /// Those that the root did not hand down.
     std::vector<std::string> absent_controllers{};
     std::string data_folder{};
+    /// Files of /proc/sys/vm: of each pair of dirty limits, the one in force.
+    std::vector<std::pair<std::string, std::string>> dirty_limits{};
 };
 
 EarlierState observe(const Disk& disk, const Cgroup& root,

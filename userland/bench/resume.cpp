@@ -39,7 +39,7 @@ std::string listed(const Items& items, Show show) {
 }  // namespace
 
 std::map<std::string, std::string> describe(const Settings& settings, const Plan& plan,
-                                            Duration settle) {
+                                            Duration settle, Bytes file_size) {
     const auto seconds = [](Duration time) { return fmt::format("{} s", to_seconds(time)); };
     const auto shown = [](auto value) { return to_string(value); };
     std::map<std::string, std::string> stored{
@@ -61,7 +61,7 @@ std::map<std::string, std::string> describe(const Settings& settings, const Plan
         stored["overwrite"] = settings.overwrite.empty() ? "no" : "yes, with direct writes";
     } else {
         stored["dir"] = printable(std::filesystem::canonical(settings.dir).string());
-        stored["file-size"] = fmt::format("{} MiB", settings.file_size.count >> 20U);
+        stored["file-size"] = fmt::format("{} MiB", file_size.count >> 20U);
     }
     for (const auto& [name, value] : settings.tunables) {
         stored["tune " + printable(name)] = printable(value);

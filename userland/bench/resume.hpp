@@ -7,7 +7,7 @@ namespace wfq::bench {
 
 /// The settings as they are stored. A run is resumed only if all of them are the same.
 std::map<std::string, std::string> describe(const Settings& settings, const Plan& plan,
-                                            Duration settle);
+                                            Duration settle, Bytes file_size);
 
 struct ResultsFile {
     std::filesystem::path path;

@@ -5,14 +5,15 @@
 #include "bench/meter.hpp"
 
 #include <fmt/core.h>
+#include <unistd.h>
 
 #include <algorithm>
 
 namespace wfq::bench {
 namespace {
 
-/// A fifth of it may be dirty, so a writer reaches its steady state within a fraction of a second.
-constexpr Bytes cache_limit{std::uint64_t{128} << 20U};
+/// Small enough for a writer to reach its steady state within a fraction of a second.
+constexpr Bytes dirty_limit{std::uint64_t{64} << 20U};
 
 /// Keeps fio's own use of the CPU low.
 constexpr std::string_view lean_options =
@@ -89,15 +90,19 @@ std::string Rig::job_file(const Trial& trial) const {
     return text;
 }
 
-void Rig::limit_memory(std::size_t slot, const Job& job) const {
-    const auto place = storage_.place_size().count;
-    std::string limit = "max";
+void Rig::limit_cache(std::size_t slot, const Job& job) const {
+    const auto half_place = storage_.place_size().count / 2;
     if (job.writes_back()) {
-        limit = std::to_string(std::min(cache_limit.count, place));
-    } else if (storage_.is_device() && !job.direct()) {
-        limit = std::to_string(std::min(cache_limit.count, place / 2));
+        // The cgroup's memory limit would be tidier, but Linux throttles against it from counts
+        // that are up to two seconds old, and the writer then runs in bursts.
+        const auto limit = std::min(dirty_limit.count, half_place);
+        write_attribute("/proc/sys/vm/dirty_background_bytes", std::to_string(limit / 8));
+        write_attribute("/proc/sys/vm/dirty_bytes", std::to_string(limit));
     }
-    groups_[slot].write("memory.high", limit);
+    const std::uint64_t memory = sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE);
+    if (storage_.is_device() && half_place < memory) {
+        groups_[slot].write("memory.high", std::to_string(half_place));
+    }
 }
 
 void Rig::switch_jobs(const std::vector<bool>& on) {
@@ -127,7 +132,7 @@ Observation Rig::run(const Trial& trial, const std::function<void()>& at_end) {
     const auto count = trial.jobs.size();
     watch(trial.watch);
     for (std::size_t slot = 0; slot < count; ++slot) {
-        limit_memory(slot, trial.jobs[slot]);
+        limit_cache(slot, trial.jobs[slot]);
     }
     // Each job freezes as it joins its cgroup, so that all of them can start at one moment.
     switch_jobs(std::vector(count, false));

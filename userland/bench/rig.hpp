@@ -30,7 +30,7 @@ public:
 private:
     [[nodiscard]] std::string job_file(const Trial& trial) const;
     [[nodiscard]] std::string section(std::size_t slot, const Job& job) const;
-    void limit_memory(std::size_t slot, const Job& job) const;
+    void limit_cache(std::size_t slot, const Job& job) const;
     void switch_jobs(const std::vector<bool>& on);
     void wait_for_jobs(Fio& fio, std::span<const Job> jobs);
 

@@ -20,7 +20,7 @@ struct Settings {
     std::filesystem::path dir;
     std::filesystem::path device;
     std::filesystem::path overwrite;
-    Bytes file_size{std::uint64_t{1} << 30U};
+    std::optional<Bytes> file_size;  ///< By default 1 GiB, or as much less as it takes to fit.
 
     std::vector<std::string> experiments;
     std::vector<std::string> policies;

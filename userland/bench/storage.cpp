@@ -20,6 +20,8 @@ constexpr auto data_folder_name = "wfq-bench-data";
 constexpr std::string_view data_file_prefix = "wfq-job-";
 constexpr std::uint64_t mebibyte = 1U << 20U;
 constexpr Bytes least_place{16 * mebibyte};
+constexpr Bytes least_unasked_file{128 * mebibyte};
+constexpr Bytes usual_file{1024 * mebibyte};
 
 dev_t block_device(const fs::path& path) {
     struct stat status {};
@@ -62,8 +64,7 @@ bool is_data_folder(const fs::path& folder) {
 
 }  // namespace
 
-Storage::Storage(const Settings& settings)
-    : disk_(disk_beneath(settings)), place_size_(settings.file_size) {
+Storage::Storage(const Settings& settings) : disk_(disk_beneath(settings)) {
     if (!settings.overwrite.empty() &&
         (settings.device.empty() ||
          block_device(settings.overwrite) != block_device(settings.device))) {
@@ -93,11 +94,11 @@ results::Disk Storage::describe() const {
             .modelled = is_present(sysfs / "model/read_mbps")};
 }
 
-void Storage::divide(std::size_t places) {
+void Storage::divide(std::size_t places, std::optional<Bytes> file_size) {
     places_ = places;
-    if (is_device()) {
-        place_size_ = {std::max<off_t>(lseek(handle_.get(), 0, SEEK_END), 0) / places};
-    }
+    place_size_ = is_device()
+                      ? Bytes{std::max<off_t>(lseek(handle_.get(), 0, SEEK_END), 0) / places}
+                      : file_size.value_or(usual_file);
     place_size_.count -= place_size_.count % mebibyte;
     if (place_size_ < least_place) {
         throw Error(fmt::format("each of the {} jobs needs at least 16 MiB", places),
@@ -111,11 +112,14 @@ void Storage::divide(std::size_t places) {
         free += fs::file_size(leftover);
     }
     // A little is kept for the file system's own needs.
-    const double needed = 1.02 * place_size_.count * places;
-    if (needed > free) {
+    const auto needed = [&] { return 1.05 * place_size_.count * places; };
+    while (!file_size && needed() > free && place_size_ > least_unasked_file) {
+        place_size_.count /= 2;
+    }
+    if (needed() > free) {
         throw Error(fmt::format("{} has {:.0f} MB free, and {} files of {} need {:.0f} MB",
                                 folder_.parent_path().string(), free / 1e6, places,
-                                to_string(place_size_), needed / 1e6),
+                                to_string(place_size_), needed() / 1e6),
                     "free some space, or lower --file-size");
     }
 }

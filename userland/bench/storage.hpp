@@ -23,7 +23,7 @@ public:
     [[nodiscard]] const std::filesystem::path& folder() const { return folder_; }
 
     /// Divides the space into `places`, and throws if there is too little of it.
-    void divide(std::size_t places);
+    void divide(std::size_t places, std::optional<Bytes> file_size);
     [[nodiscard]] std::size_t places() const { return places_; }
     [[nodiscard]] Bytes place_size() const { return place_size_; }
     [[nodiscard]] Bytes total_size() const { return {place_size_.count * places_}; }

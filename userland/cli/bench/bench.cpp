@@ -64,8 +64,6 @@ bench::Settings settings_of(const BenchOptions& options) {
     read_times(options, settings);
     if (!options.file_size.empty()) {
         settings.file_size = parse_bytes(options.file_size);
-    } else if (options.quick) {
-        settings.file_size.count /= 4;
     }
     for (std::size_t role = 0; role < options.weights.size(); ++role) {
         settings.weights.at(role) = parse_weight(options.weights[role]);
@@ -110,7 +108,8 @@ void add_place_options(CLI::App& group, BenchOptions& options) {
     group.add_option("--device", settings.device, "Only read this block device");
     group.add_option("--overwrite", settings.overwrite,
                      "Name the device again to let writers destroy its data");
-    group.add_option("--file-size", options.file_size, "Of each job's file (1GiB)");
+    group.add_option("--file-size", options.file_size,
+                     "Of each job's file (1GiB; down to 128MiB if space is short)");
 }
 
 void add_workload_options(CLI::App& group, BenchOptions& options) {
@@ -141,7 +140,7 @@ void add_workload_options(CLI::App& group, BenchOptions& options) {
 }
 
 void add_time_options(CLI::App& group, BenchOptions& options) {
-    group.add_flag("--quick", options.quick, "One repetition of 1.5s, in files of 256MiB");
+    group.add_flag("--quick", options.quick, "One repetition, of 1.5s after 0.5s");
     group.add_option("--repetitions", options.repetitions, "Of every cell (10)")
         ->check(CLI::Range(1, 100));
     group.add_option("--duration", options.duration, "Measured in each cell (5s)");
