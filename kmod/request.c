@@ -4,6 +4,8 @@
 
 #include "wfq.h"
 
+#define LONG_READ_BYTES	SZ_64K
+
 enum stage {
 	STAGE_NEW,
 	STAGE_SENT,	/* the scheduler counts it as in flight */
@@ -126,6 +128,10 @@ bool wfq_bio_merge(struct request_queue *q, struct bio *bio, unsigned int segs)
 		wfq_note_submitter(wfq_group_of(disk, bio->bi_blkg));
 	/* An urgent bio must not join a request that is held back. */
 	if (!data_race(disk->sched.queued) || wfq_is_urgent(bio->bi_opf))
+		return false;
+	/* Longer reads would delay other groups, and undo this one's overlap. */
+	if (READ_ONCE(disk->contended) && bio_op(bio) == REQ_OP_READ &&
+	    bio->bi_iter.bi_size >= LONG_READ_BYTES)
 		return false;
 
 	/* Requests have no neighbours here, so one never absorbs another. */

@@ -57,35 +57,11 @@ void wfq_learn_postpone(struct wfq_model *model,
 	c->latency_due = c->cost_due;
 }
 
-static void learn_switch(struct wfq_model *model, const struct wfq_class *c)
+static void measure_latency(struct wfq_class *c, __u64 took_ns, __u32 units,
+			    __u64 now)
 {
-	__u64 plain = wfq_scale(c->latency_ns, model->resumed_units);
-	__u64 extra = model->resumed_ns - wfq_min(plain, model->resumed_ns);
-
-	extra = wfq_min(extra, WFQ_MAX_SWITCH_NS);
-	model->switch_ns = !model->switch_known ? extra :
-		blend(model->switch_ns,
-		      wfq_min(extra, 4 * model->switch_ns + WFQ_MS), 2);
-	model->switch_known = true;
-	model->resumed_ns = 0;
-}
-
-static void learn_latency(struct wfq_model *model,
-			  const struct wfq_ticket *ticket, __u64 took_ns,
-			  __u64 now)
-{
-	struct wfq_class *c = &model->classes[ticket->class_index];
-	__u64 sample = plausible((took_ns << WFQ_UNITS_SHIFT) / ticket->units);
-	bool recent = wfq_before(now, c->latency_due) &&
-		      model->resumed_class != ticket->class_index + 1;
-
-	/* It says nothing until the same request is seen without the switch. */
-	if (ticket->resumed) {
-		model->resumed_ns = took_ns;
-		model->resumed_units = ticket->units;
-		model->resumed_class = ticket->class_index + 1;
-		return;
-	}
+	__u64 sample = plausible((took_ns << WFQ_UNITS_SHIFT) / units);
+	bool recent = now - c->sampled_at < REFRESH_MIN_NS / 4;
 
 	if (c->known)
 		c->latency_ns = blend(c->latency_ns,
@@ -96,12 +72,68 @@ static void learn_latency(struct wfq_model *model,
 	if (!is_trusted(c, now) && (!c->known || c->cost_ns > c->latency_ns))
 		c->cost_ns = c->latency_ns;
 	c->known = true;
-	c->latency_due = now + refresh_ns(c);
+	c->sampled_at = now;
+}
 
-	if (model->resumed_class == ticket->class_index + 1) {
-		model->resumed_class = 0;
-		learn_switch(model, c);
+static void measure_resumed(struct wfq_model *model, __u64 now)
+{
+	const struct wfq_ticket *ticket = &model->resumed;
+	__u64 took_ns = model->resumed_ns;
+
+	measure_latency(&model->classes[ticket->class_index],
+			took_ns - wfq_min(model->switch_ns, took_ns - took_ns / 128),
+			ticket->units, now);
+}
+
+static __u64 ticket_size(const struct wfq_ticket *ticket)
+{
+	return (__u64)ticket->units << wfq_class_size_shift(ticket->class_index);
+}
+
+/* Compares the request that resumed a stream with one that went on with it. */
+static void measure_switch(struct wfq_model *model,
+			   const struct wfq_ticket *plain, __u64 plain_ns,
+			   __u64 now)
+{
+	/* Latency grows no faster than size, so this errs towards no switch. */
+	__u64 scale = (ticket_size(&model->resumed) << WFQ_UNITS_SHIFT) /
+		      ticket_size(plain);
+	__u64 at_most = wfq_max(plain_ns, wfq_scale(plain_ns, scale));
+	__u64 extra = wfq_min(model->resumed_ns -
+			      wfq_min(at_most, model->resumed_ns),
+			      WFQ_MAX_SWITCH_NS);
+
+	if (model->switch_known) {
+		model->switch_ns = blend(model->switch_ns,
+			wfq_min(extra, 4 * model->switch_ns + WFQ_MS), 2);
+	} else {
+		model->switch_ns = extra;
+		model->switch_known = true;
+		model->classes[model->resumed.class_index].known = false;
+		measure_resumed(model, now);
 	}
+	model->resumed_ns = 0;
+}
+
+static void learn_unloaded(struct wfq_model *model,
+			   const struct wfq_ticket *ticket, __u64 took_ns,
+			   __u64 now)
+{
+	struct wfq_class *c = &model->classes[ticket->class_index];
+
+	if (ticket->resumed) {
+		model->resumed = *ticket;
+		model->resumed_ns = took_ns;
+		measure_resumed(model, now);
+		return;
+	}
+	if (model->resumed_ns && now - model->resumed.sent_at < REFRESH_MIN_NS &&
+	    model->resumed.class_index / WFQ_SIZES ==
+	    ticket->class_index / WFQ_SIZES)
+		measure_switch(model, ticket, took_ns, now);
+	measure_latency(c, took_ns, ticket->units, now);
+	if (model->switch_known || !wfq_is_stream(ticket))
+		c->latency_due = now + refresh_ns(c);
 }
 
 static void measure_cost(struct wfq_model *model, unsigned int index,
@@ -228,7 +260,7 @@ bool wfq_learn(struct wfq_model *model, const struct wfq_ticket *ticket,
 	if (model->pinned || wfq_before(ticket->sent_at, model->flushed_at))
 		return false;
 	if (ticket->unloaded)
-		learn_latency(model, ticket, took_ns, now);
+		learn_unloaded(model, ticket, took_ns, now);
 	unloaded = wfq_latency_ns(model, ticket);
 	if (!ticket->unloaded && 2 * took_ns < unloaded)
 		c->latency_due = now;

@@ -31,6 +31,7 @@ struct wfq_class {
 	__u64 cost_ns;		/* disk time that it takes from a busy disk */
 	__u64 latency_ns;	/* on an empty disk */
 	__u64 cost_due, latency_due;	/* when to measure each again */
+	__u64 sampled_at;	/* the latency */
 	__u64 trusted_until;	/* the cost was measured, not apportioned */
 	__u32 window_units;
 	bool known;		/* else the figures are guesses */
@@ -43,21 +44,6 @@ struct wfq_window {
 	__u32 requests, queued, switches;
 };
 
-struct wfq_model {
-	struct wfq_class classes[WFQ_CLASSES];
-	__u64 read_mbps;	/* turns time into bytes */
-	__u64 switch_ns;	/* to return to a stream after other I/O */
-	__u64 flush_ns;
-	bool pinned;
-
-	struct wfq_window window;
-	__u64 resumed_ns;	/* an unloaded latency that includes a switch */
-	__u64 flushed_at;
-	__u16 resumed_units;
-	__u8 resumed_class;
-	bool switch_known;
-};
-
 /* What is remembered of a request from its dispatch to its completion. */
 struct wfq_ticket {
 	__u64 sent_at;
@@ -68,6 +54,20 @@ struct wfq_ticket {
 	bool resumed:1;		/* sequential for its group, not for the disk */
 	__u8 lane;
 	__u8 stage;		/* the host's own */
+};
+
+struct wfq_model {
+	struct wfq_class classes[WFQ_CLASSES];
+	__u64 read_mbps;	/* turns time into bytes */
+	__u64 switch_ns;	/* to return to a stream after other I/O */
+	__u64 flush_ns;
+	bool pinned;
+
+	struct wfq_window window;
+	struct wfq_ticket resumed;
+	__u64 resumed_ns;	/* its unloaded latency, which includes a switch */
+	__u64 flushed_at;
+	bool switch_known;
 };
 
 void wfq_model_init(struct wfq_model *model, __u64 now);
@@ -98,6 +98,13 @@ static inline void wfq_classify(struct wfq_ticket *ticket, enum wfq_kind kind,
 						  WFQ_UNITS_SHIFT), 0xffff);
 	}
 	ticket->class_index = index;
+}
+
+static inline bool wfq_is_stream(const struct wfq_ticket *ticket)
+{
+	unsigned int kind = ticket->class_index / WFQ_SIZES;
+
+	return kind == WFQ_SEQ_READ || kind == WFQ_SEQ_WRITE;
 }
 
 static inline __u64 wfq_scale(__u64 class_ns, __u32 units)
