@@ -93,13 +93,14 @@ static __u64 idle_ns(const struct wfq_sched *sched,
 		     const struct wfq_group *group, __u64 latency_ns)
 {
 	const struct wfq_turn *turn = &sched->turn;
-	__u64 worth_ns = wfq_max(wfq_max(2 * latency_ns, MIN_IDLE_NS),
-				 sched->model.switch_ns);
+	/* What not waiting would cost it: the requests that others then send. */
+	__u64 worth_ns = wfq_max(2 * wfq_max(latency_ns, sched->peak_cost_ns),
+				 wfq_max(sched->model.switch_ns, MIN_IDLE_NS));
 	bool has_turn = turn->group == group && (turn->patient || turn->probe);
 
 	if (sched->settings.strict)
 		return WFQ_LINGER_NS;
-	if (2 * group->think_ns > worth_ns ||
+	if (2 * group->think_ns > wfq_min(worth_ns, sched->settings.slice_idle_ns) ||
 	    !(has_turn || wfq_group_is_slowed(group)))
 		return 0;
 	return wfq_max(wfq_min(worth_ns, 4 * group->think_ns + MIN_IDLE_NS),

@@ -18,7 +18,7 @@ struct wfq_stats {
 struct wfq_group {
 	struct wfq_node node;
 	struct wfq_lanes lanes;
-	__u32 queued, in_flight;
+	__u32 queued, in_flight, last_depth;
 	bool active;
 	__u8 last_lane;
 
@@ -54,14 +54,16 @@ static inline bool wfq_group_is_slowed(const struct wfq_group *group)
 
 /*
  * A request worth @solo_ns has completed. The promise lets others delay it by
- * solo * (1 - share) / share, and they are held back from half of that.
+ * solo * (1 - share) / share, and they are held back from half of that. Less
+ * than 2 % is noise, and never worth an idle disk.
  */
 static inline void wfq_group_note_progress(struct wfq_group *group,
 					   __u64 solo_ns, __u32 share,
 					   __u64 now)
 {
 	__u64 alone_ns = wfq_min(solo_ns + group->gap_ns, WFQ_DELAY_MAX_NS);
-	__s64 tolerated = alone_ns * (WFQ_SHARE_ALL - share) / share / 2;
+	__s64 tolerated = wfq_max(alone_ns * (WFQ_SHARE_ALL - share) / share / 2,
+				  alone_ns / 50);
 	__s64 delay = group->delay_ns - tolerated +
 		      wfq_since(now - group->progress_at, solo_ns);
 

@@ -3,9 +3,10 @@
 
 /* A window is long enough that the requests across its ends hardly count. */
 #define WINDOW_MIN_NS		(2 * WFQ_MS)
-#define WINDOW_MAX_NS		(32 * WFQ_MS)
-#define WINDOW_MIN_REQUESTS	3
-#define WINDOW_OVERLAPS		4
+#define WINDOW_MAX_REQUESTS	0x8000
+#define EXCLUSIVE_OVERLAPS	4
+#define EXCLUSIVE_MAX_NS	(32 * WFQ_MS)
+#define SHARED_LATENCIES	16
 
 #define REFRESH_MIN_NS		(200 * WFQ_MS)
 #define REFRESH_MAX_NS		(4000 * WFQ_MS)
@@ -33,6 +34,7 @@ static bool is_trusted(const struct wfq_class *c, __u64 now)
 
 static void distrust(struct wfq_class *c, __u64 now)
 {
+	c->ceiling_ns = WFQ_MAX_COST_NS;
 	c->trusted_until = now;
 	c->cost_due = now;
 	c->latency_due = now;
@@ -63,6 +65,8 @@ static void measure_latency(struct wfq_class *c, __u64 took_ns, __u32 units,
 	__u64 sample = plausible((took_ns << WFQ_UNITS_SHIFT) / units);
 	bool recent = now - c->sampled_at < REFRESH_MIN_NS / 4;
 
+	if (sample > 2 * c->latency_ns)
+		c->ceiling_ns = WFQ_MAX_COST_NS;
 	if (c->known)
 		c->latency_ns = blend(c->latency_ns,
 				      wfq_min(sample, 4 * c->latency_ns),
@@ -113,6 +117,7 @@ static void measure_switch(struct wfq_model *model,
 		measure_resumed(model, now);
 	}
 	model->resumed_ns = 0;
+	model->switch_due = now + REFRESH_MAX_NS;
 }
 
 static void learn_unloaded(struct wfq_model *model,
@@ -180,7 +185,8 @@ static void apportion(struct wfq_model *model, __s64 error_ns, __u64 priced_ns,
 			(__s64)spread / 2;
 		if (cost < (__s64)c->cost_ns / 2)
 			cost = c->cost_ns / 2;
-		c->cost_ns = plausible(wfq_min(cost, c->latency_ns));
+		c->cost_ns = plausible(wfq_min(cost, wfq_min(c->latency_ns,
+							      c->ceiling_ns)));
 	}
 }
 
@@ -203,38 +209,65 @@ static unsigned int dominant_class(const struct wfq_model *model)
 	return 8 * most >= 7 * total ? largest : WFQ_CLASSES;
 }
 
-static void fit_window(struct wfq_model *model, __u64 now)
+static __u64 window_price(const struct wfq_model *model)
 {
-	const struct wfq_window *w = &model->window;
-	__u64 switching = w->switches * model->switch_ns, rest, priced = 1;
-	bool saturated = 4 * w->queued >= 3 * w->requests;
+	__u64 rest, priced = 1;
 	unsigned int i;
-	__s64 error;
 
-	if (4 * switching > w->busy_ns || (w->switches && !model->switch_known))
-		return;
-	for_each_class(i, rest, w->classes)
+	for_each_class(i, rest, model->window.classes)
 		priced += wfq_scale(model->classes[i].cost_ns,
 				    model->classes[i].window_units);
-	error = wfq_since(wfq_min(w->busy_ns, WFQ_MAX_COST_NS) - switching,
-			  priced);
-	if (error > 0 && !saturated)
+	return priced;
+}
+
+/* One group had the disk, so this is the time that it takes alone. */
+static void fit_class(struct wfq_model *model, unsigned int index,
+		      __s64 error_ns, __u64 now)
+{
+	const struct wfq_window *w = &model->window;
+	struct wfq_class *c = &model->classes[index];
+	__s64 sample = c->cost_ns +
+		       error_ns * (1 << WFQ_UNITS_SHIFT) / c->window_units;
+
+	if (sample < (__s64)WFQ_MIN_COST_NS)
 		return;
+	c->ceiling_ns = sample;
+	if (8 * w->took_ns > 9 * w->unloaded_ns) {
+		measure_cost(model, index, sample, now);
+		return;
+	}
+	/* Nothing queued. If that was for wfq's own limit, try a higher one. */
+	if (4 * sample < 3 * (__s64)c->cost_ns)
+		c->cost_due = now;
+	c->cost_ns = wfq_min(c->cost_ns, sample);
+}
 
-	i = dominant_class(model);
-	if (i < WFQ_CLASSES && saturated) {
-		const struct wfq_class *c = &model->classes[i];
-		__s64 sample = c->cost_ns +
-			       error * (1 << WFQ_UNITS_SHIFT) / c->window_units;
+static void fit_window(struct wfq_model *model, bool drained, __u64 now)
+{
+	const struct wfq_window *w = &model->window;
+	__u64 priced = window_price(model), rest;
+	__s64 error = wfq_since(wfq_min(w->busy_ns, WFQ_MAX_COST_NS), priced);
+	__s64 switching = w->switches * model->switch_ns;
+	__s64 noise = drained && w->began_drained ? 0 : w->longest_ns / 2;
+	bool saturated = 4 * w->queued >= 3 * w->requests;
+	unsigned int i = w->shared ? WFQ_CLASSES : dominant_class(model);
 
-		if (sample > 0)
-			measure_cost(model, i, sample, now);
+	if (i < WFQ_CLASSES && !w->switches) {
+		fit_class(model, i, error, now);
 		return;
 	}
 
+	/* A switch takes anything from none to all of its latency from others. */
+	if (error < -noise)
+		error += noise;
+	else if (error > noise + switching && saturated &&
+		 (!w->switches || model->switch_known))
+		error -= noise + switching;
+	else
+		return;
 	apportion(model, error, priced, now);
 	/* So wide a miss means that the disk has changed. */
-	if (error > (__s64)priced || -error > (__s64)priced / 3)
+	if (error > (__s64)priced / 2 || -error > (__s64)priced / 4)
 		for_each_class(i, rest, w->classes)
 			if (is_trusted(&model->classes[i], now))
 				distrust(&model->classes[i], now);
@@ -247,48 +280,60 @@ void wfq_learn_restart_window(struct wfq_model *model)
 
 	for_each_class(i, rest, model->window.classes)
 		model->classes[i].window_units = 0;
-	model->window = (struct wfq_window){ .needed_ns = WINDOW_MIN_NS };
+	model->window = (struct wfq_window){ .classes = 0 };
+}
+
+static bool window_is_over(const struct wfq_window *w, bool drained)
+{
+	if (w->busy_ns < WINDOW_MIN_NS || w->requests < 2)
+		return w->requests >= WINDOW_MAX_REQUESTS;
+	if (!w->shared)
+		return w->busy_ns >= wfq_min(EXCLUSIVE_OVERLAPS * w->overlap_ns,
+					     EXCLUSIVE_MAX_NS);
+	return drained || w->busy_ns >= SHARED_LATENCIES * w->longest_ns ||
+	       w->requests >= WINDOW_MAX_REQUESTS;
 }
 
 bool wfq_learn(struct wfq_model *model, const struct wfq_ticket *ticket,
-	       __u64 busy_ns, __u64 now)
+	       const struct wfq_completion *seen)
 {
 	struct wfq_class *c = &model->classes[ticket->class_index];
-	__u64 took_ns = wfq_min(now - ticket->sent_at, WFQ_MAX_COST_NS), unloaded;
+	__u64 took_ns = wfq_min(seen->at - ticket->sent_at, WFQ_MAX_COST_NS);
 	struct wfq_window *w = &model->window;
+	__u64 unloaded;
 
 	if (model->pinned || wfq_before(ticket->sent_at, model->flushed_at))
 		return false;
 	if (ticket->unloaded)
-		learn_unloaded(model, ticket, took_ns, now);
+		learn_unloaded(model, ticket, took_ns, seen->at);
 	unloaded = wfq_latency_ns(model, ticket);
 	if (!ticket->unloaded && 2 * took_ns < unloaded)
-		c->latency_due = now;
+		c->latency_due = seen->at;
 
 	if (!c->window_units) {
-		__u64 overlap = unloaded - wfq_min(unloaded,
-						   wfq_cost_ns(model, ticket));
+		__u64 cost = wfq_min(wfq_cost_ns(model, ticket), unloaded);
 
 		w->classes |= 1ULL << ticket->class_index;
-		w->needed_ns = wfq_clamp(WINDOW_OVERLAPS * overlap,
-					 wfq_max(w->needed_ns, WINDOW_MIN_NS),
-					 WINDOW_MAX_NS);
+		w->longest_ns = wfq_max(w->longest_ns, unloaded);
+		w->overlap_ns = wfq_max(w->overlap_ns, unloaded - cost);
 	}
 	c->window_units += ticket->units;
-	w->busy_ns += busy_ns;
+	w->busy_ns += seen->busy_ns;
+	w->shared |= seen->shared;
 	w->requests++;
 	if (ticket->resumed) {
 		w->switches++;
 		unloaded += model->switch_ns;
 	}
-	w->queued += took_ns > unloaded + unloaded / 8;
+	w->took_ns += took_ns;
+	w->unloaded_ns += unloaded;
+	w->queued += took_ns > unloaded + unloaded / 16;
 
-	if (w->busy_ns < w->needed_ns && w->requests < 0x8000)
+	if (!window_is_over(w, seen->drained))
 		return false;
-	if (w->requests < WINDOW_MIN_REQUESTS)
-		return false;
-	fit_window(model, now);
+	fit_window(model, seen->drained, seen->at);
 	wfq_learn_restart_window(model);
+	w->began_drained = seen->drained;
 	return true;
 }
 

@@ -5,20 +5,24 @@
  * A request that finds the disk empty gives its class's latency. Costs come
  * from windows of completions, whose costs cannot add up to more than the time
  * that the disk was busy, and add up to just that if requests queued in it. A
- * window of one class measures that class; a mixed one is apportioned among
- * the classes that have no such measure.
+ * window of one group and one class measures that class; any other is
+ * apportioned among the classes that have no such measure.
  */
 #ifndef WFQ_CORE_LEARN_H
 #define WFQ_CORE_LEARN_H
 
 #include "model.h"
 
-/*
- * @busy_ns is how long the disk has been busy since the last completion.
- * Returns whether this completion ended a window.
- */
+struct wfq_completion {
+	__u64 at;
+	__u64 busy_ns;	/* of the disk, since the last one */
+	bool shared;	/* other groups may have requests in flight */
+	bool drained;	/* it leaves the disk empty */
+};
+
+/* Returns whether this completion ended a window. */
 bool wfq_learn(struct wfq_model *model, const struct wfq_ticket *ticket,
-	       __u64 busy_ns, __u64 now);
+	       const struct wfq_completion *seen);
 void wfq_learn_flush(struct wfq_model *model, __u64 took_ns, __u64 now);
 void wfq_learn_restart_window(struct wfq_model *model);
 

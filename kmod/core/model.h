@@ -30,6 +30,7 @@ enum wfq_kind {
 struct wfq_class {
 	__u64 cost_ns;		/* disk time that it takes from a busy disk */
 	__u64 latency_ns;	/* on an empty disk */
+	__u64 ceiling_ns;	/* on the cost: what a group took alone */
 	__u64 cost_due, latency_due;	/* when to measure each again */
 	__u64 sampled_at;	/* the latency */
 	__u64 trusted_until;	/* the cost was measured, not apportioned */
@@ -40,8 +41,10 @@ struct wfq_class {
 /* A run of completions over which costs are compared with the clock. */
 struct wfq_window {
 	__u64 classes;		/* bitmap */
-	__u64 busy_ns, needed_ns;
+	__u64 busy_ns, longest_ns, overlap_ns;
+	__u64 took_ns, unloaded_ns;	/* summed latencies: seen, and if alone */
 	__u32 requests, queued, switches;
+	bool shared, began_drained;
 };
 
 /* What is remembered of a request from its dispatch to its completion. */
@@ -66,7 +69,7 @@ struct wfq_model {
 	struct wfq_window window;
 	struct wfq_ticket resumed;
 	__u64 resumed_ns;	/* its unloaded latency, which includes a switch */
-	__u64 flushed_at;
+	__u64 switch_due, flushed_at;
 	bool switch_known;
 };
 

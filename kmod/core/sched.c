@@ -8,7 +8,6 @@
  * covers the time to refill it, and lets the model find a disk that is faster.
  */
 #define FILL_LIMIT		(WFQ_FILL_ALL * 3 / 2)
-#define PROBE_FILL_LIMIT	(WFQ_FILL_ALL * 5 / 2)
 
 /* The pause that a group can make up for: two CPU time slices. */
 #define SLACK_NS		(8 * WFQ_MS)
@@ -77,7 +76,7 @@ static struct wfq_group *choose_contended(struct wfq_sched *sched)
 		return longest_waiting(sched);
 
 	in_turn = (turn->group || turn->probe) && wfq_turn_continues(sched);
-	if (sched->fill >= (turn->probe ? PROBE_FILL_LIMIT : FILL_LIMIT) ||
+	if (sched->fill >= FILL_LIMIT ||
 	    (turn->probe == WFQ_PROBE_DRAIN && sched->in_flight))
 		return NULL;
 	if (in_turn)
@@ -155,6 +154,7 @@ static __u64 send(struct wfq_sched *sched, struct wfq_group *group,
 {
 	const struct wfq_model *model = &sched->model;
 	__u64 disk = io->bytes, solo = io->bytes;
+	__u32 depth;
 
 	ticket->sent_at = sched->now;
 	ticket->unloaded = !sched->in_flight;
@@ -166,9 +166,12 @@ static __u64 send(struct wfq_sched *sched, struct wfq_group *group,
 	sched->disk_end = io->sector + (io->bytes >> 9);
 	group->stream_end[io->op] = sched->disk_end;
 
+	/* A request may find its companion just completed and not yet replaced. */
+	depth = wfq_max(wfq_group_depth(group), group->last_depth);
+	group->last_depth = wfq_group_depth(group);
 	if (!sched->settings.cost_bytes) {
 		solo = wfq_ns_to_bytes(model, group->idled_ns +
-			wfq_solo_ns(model, ticket, wfq_group_depth(group)));
+			wfq_solo_ns(model, ticket, depth));
 		disk = sched->settings.strict ? solo :
 			wfq_ns_to_bytes(model, wfq_cost_ns(model, ticket));
 	}
@@ -216,6 +219,11 @@ bool wfq_sched_dispatch(struct wfq_sched *sched, const struct wfq_io *io,
 
 	group->last_cost_ns = wfq_cost_ns(&sched->model, ticket);
 	wfq_lanes_take(&group->lanes, lane, group->last_cost_ns);
+	if (group->last_cost_ns >= sched->peak_cost_ns ||
+	    sched->now - sched->peak_cost_at > WFQ_MAX_WAIT_NS / 2) {
+		sched->peak_cost_ns = group->last_cost_ns;
+		sched->peak_cost_at = sched->now;
+	}
 	group->stats.held_ns += sched->now - group->waiting_since;
 	wfq_list_leave(&group->waiting_link);
 	sched->queued--;
@@ -242,14 +250,19 @@ void wfq_sched_complete(struct wfq_sched *sched, struct wfq_group *group,
 			const struct wfq_ticket *ticket, bool timed)
 {
 	struct wfq_model *model = &sched->model;
+	struct wfq_completion seen = {
+		.at = sched->now,
+		.busy_ns = sched->now - sched->progress_at,
+		.shared = sched->active > 1 &&
+			  sched->turn.probe != WFQ_PROBE_MEASURE,
+		.drained = sched->in_flight == 1,
+	};
 	bool window_ended = false;
 
 	if (sched->stalled && wfq_before(ticket->sent_at, sched->stalled_at))
 		sched->stalled--;
 	else if (timed && !sched->stalled)
-		window_ended = wfq_learn(model, ticket,
-					 sched->now - sched->progress_at,
-					 sched->now);
+		window_ended = wfq_learn(model, ticket, &seen);
 	if (window_ended)
 		update_slack(sched);
 	if (sched->active > 1)

@@ -64,6 +64,8 @@ struct wfq_sched {
 	struct wfq_link active_groups, quiet_groups, waiting_groups;
 	struct wfq_heap idling_groups;
 	__u64 idled_ns;		/* in all, with requests held back */
+	__u64 peak_cost_ns;	/* of the requests sent lately */
+	__u64 peak_cost_at;
 	__u64 completed_at;
 	__u64 progress_at;	/* the last completion or fresh start */
 	__u64 disk_end;		/* the sector after the last dispatch */

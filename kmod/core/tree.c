@@ -139,6 +139,24 @@ bool wfq_tree_is_ahead(const struct wfq_node *node)
 	return false;
 }
 
+static __u64 earlier(__u64 round, const struct wfq_heap_node *other)
+{
+	return other && wfq_before(other->key, round) ? other->key : round;
+}
+
+/* While siblings are waiting, @entity's solo time passes at their expense. */
+static void advance_round(struct wfq_node *level,
+			  const struct wfq_entity *entity)
+{
+	__u64 round = entity->disk.round;
+
+	if (level->ready.least)
+		round = earlier(earlier(entity->solo.round, level->ready.least),
+				level->awaited.least);
+	if (wfq_before(level->round, round))
+		level->round = round;
+}
+
 /* Returns the solo price that the level above should see. */
 static __u64 charge(const struct wfq_tree *tree, struct wfq_node *level,
 		    struct wfq_entity *entity, __u64 disk, __u64 solo)
@@ -146,13 +164,12 @@ static __u64 charge(const struct wfq_tree *tree, struct wfq_node *level,
 	__u64 slack = slack_rounds(tree, level), passed_up = solo, ceiling;
 
 	forfeit_unused(entity, level->round - slack);
-	if (wfq_before(level->round, entity->disk.round)) {
-		if (!is_ahead(level, entity))
-			level->round = entity->disk.round;
-		else if (wfq_before(level->round + MAX_DEBT_SLACKS * slack,
-				    entity->disk.round))
-			return solo;
-	}
+	wfq_heap_set(&level->ready, &entity->ready, false, 0);
+	if (!is_ahead(level, entity))
+		advance_round(level, entity);
+	else if (wfq_before(level->round + MAX_DEBT_SLACKS * slack,
+			    entity->disk.round))
+		return solo;
 
 	/* Solo time beyond its due, got at no cost to others, is forgiven. */
 	ceiling = slack + (wfq_before(level->round, entity->disk.round) ?

@@ -83,8 +83,9 @@ void wfq_turn_sent(struct wfq_sched *sched, struct wfq_group *group,
 			wfq_latency_ns(model, ticket) + group->think_ns <
 			wfq_cost_ns(model, ticket) + model->switch_ns;
 
-	/* A resumed stream needs a second look, without the switch. */
-	if (turn->probe == WFQ_PROBE_DRAIN && !ticket->resumed)
+	/* Timing a switch takes a second look at the stream, without one. */
+	if (turn->probe == WFQ_PROBE_DRAIN &&
+	    (!ticket->resumed || wfq_before(sched->now, model->switch_due)))
 		turn->probe = WFQ_PROBE_RAMP;
 }
 
