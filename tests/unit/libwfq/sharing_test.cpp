@@ -89,6 +89,15 @@ TEST(Wfq, AWeightAppliesAtOnceAndNotToThePast) {
     expect_shares(queue, 600, {75, 25}, 0.7);
 }
 
+TEST(Wfq, ALowerWeightShortensTheVisitInProgress) {
+    Queue queue("wfq");
+    queue.add('A', 5);
+    queue.add('B', 1);
+    EXPECT_EQ(queue.serve_sets(1), "A");
+    queue.dispatcher.set_weight('A', {5});
+    EXPECT_EQ(queue.serve_sets(2), "AB");
+}
+
 TEST(Wfq, ASetThatEmptiesLosesItsCredit) {
     Queue queue("wfq");
     queue.dispatcher.set_weight('A', {14});

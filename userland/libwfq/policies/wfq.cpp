@@ -69,6 +69,9 @@ public:
         if (!account.backlog.empty()) {
             settle(account.credit, calendar_.now(), account.weight);
         }
+        if (&account == visited_ && weight.bytes_per_round < account.weight.bytes_per_round) {
+            account.credit.left = wfq_min(account.credit.left, weight.bytes_per_round);
+        }
         account.weight = weight;
         if (filed(account)) {
             calendar_.erase(account);
