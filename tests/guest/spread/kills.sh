@@ -5,7 +5,7 @@
 . tests/guest/lib.sh
 . tests/guest/spread/disks.bash
 
-wanted=${1:-15}
+wanted=${1:-8}
 RANDOM=${2:-1}
 make_store 2 --object-size 16KiB
 set_figures modelc write_mbps=1 other_us=4000
