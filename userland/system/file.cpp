@@ -145,12 +145,31 @@ std::vector<std::filesystem::path> list_folder(const std::filesystem::path& fold
     return entries;
 }
 
+void remove_file(const std::filesystem::path& path) {
+    if (unlink(path.c_str()) != 0 && errno != ENOENT) {
+        throw SystemError("remove " + path.string());
+    }
+}
+
+std::optional<std::uint64_t> inode_of(const std::filesystem::path& path) {
+    struct stat status {};
+    return stat(path.c_str(), &status) == 0 ? std::optional{status.st_ino} : std::nullopt;
+}
+
 void make_folder(const std::filesystem::path& path) {
     std::error_code error;
     std::filesystem::create_directories(path, error);
     if (error) {
         throw SystemError("create " + path.string(), error.value());
     }
+}
+
+FileDescriptor lock_file(const std::filesystem::path& path) {
+    auto file = open_file(path, O_RDWR | O_CREAT, 0600);
+    if (TEMP_FAILURE_RETRY(flock(file.get(), LOCK_EX)) != 0) {
+        throw SystemError("lock " + path.string());
+    }
+    return file;
 }
 
 FileDescriptor try_lock_file(const std::filesystem::path& path) {

@@ -6,6 +6,7 @@
 #include <sys/types.h>
 
 #include <cerrno>
+#include <cstdint>
 #include <filesystem>
 #include <optional>
 #include <string>
@@ -79,11 +80,19 @@ bool is_present(const std::filesystem::path& path);
 /// The entries of a folder, sorted; none if it is missing.
 std::vector<std::filesystem::path> list_folder(const std::filesystem::path& folder);
 
+/// A missing file is no error.
+void remove_file(const std::filesystem::path& path);
+
+/// Tells a file from an earlier one of the same name. None if it is missing.
+std::optional<std::uint64_t> inode_of(const std::filesystem::path& path);
+
 /// Like mkdir -p.
 void make_folder(const std::filesystem::path& path);
 
 /// An exclusive lock on `path`, which is created; it ends with the descriptor. The descriptor is
 /// empty if another process holds the lock.
 FileDescriptor try_lock_file(const std::filesystem::path& path);
+/// The same, but waits its turn.
+FileDescriptor lock_file(const std::filesystem::path& path);
 
 }  // namespace wfq

@@ -87,9 +87,9 @@ Process::Process(const std::vector<std::string>& command, const SpawnOptions& op
         if (failure.joining_cgroup && options.cgroup) {
             throw SystemError("join the cgroup " + options.cgroup->path(), failure.code);
         }
-        throw SystemError("run " + program, failure.code,
-                          failure.code == ENOENT ? "install it, or check its name and PATH"
-                                                 : "check that it is an executable file");
+        throw StartError("run " + program, failure.code,
+                         failure.code == ENOENT ? "install it, or check its name and PATH"
+                                                : "check that it is an executable file");
     }
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "system/cgroup.hpp"
+#include "system/file.hpp"
 
 #include <sys/types.h>
 
@@ -20,6 +21,12 @@ struct SpawnOptions {
     int errors = -1;
     /// Keeps the terminal's Ctrl-C from it, for a parent that stops it in good order.
     bool own_process_group = false;
+};
+
+/// The program is missing, or cannot be executed.
+class StartError : public SystemError {
+public:
+    using SystemError::SystemError;
 };
 
 /// A child process, which is killed if it outlives this object or the thread that started it.

@@ -35,6 +35,7 @@ Signals::~Signals() {
 std::optional<int> Signals::wait(Duration timeout) {
     signalfd_siginfo info{};
     if (wait_readable({fd()}, timeout) && read(fd(), &info, sizeof info) > 0) {
+        from_terminal_ = info.ssi_code == SI_KERNEL && info.ssi_signo != SIGHUP;
         return static_cast<int>(info.ssi_signo);
     }
     return std::nullopt;

@@ -23,12 +23,15 @@ public:
     [[nodiscard]] int fd() const { return fd_.get(); }
     /// Takes the next signal, waiting up to `timeout` for one.
     std::optional<int> wait(Duration timeout = {});
+    /// Whether the signal last taken came from the terminal, which tells our children itself.
+    [[nodiscard]] bool came_from_terminal() const { return from_terminal_; }
     /// Sleeps, but throws Error as soon as a signal comes. With no time it only checks.
     void sleep_or_throw(Duration time = {});
 
 private:
     sigset_t earlier_mask_{};
     FileDescriptor fd_;
+    bool from_terminal_ = false;
 };
 
 /// Waits up to `timeout` for any of `fds` to be readable or closed; negative ones are ignored.

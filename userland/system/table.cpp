@@ -89,7 +89,7 @@ std::vector<std::string> Table::lines(std::size_t width) const {
     if (width != 0 && !widths.empty()) {
         const auto others =
             std::accumulate(widths.begin() + 1, widths.end(), column_gap * (widths.size() - 1));
-        widths[0] = std::min(widths[0], std::max(width, others + least_first_column) - others);
+        widths[0] = std::max(width, others + least_first_column) - others;
     }
     std::vector<std::string> result;
     for (const auto& row : rows_) {

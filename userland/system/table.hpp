@@ -25,7 +25,7 @@ public:
     explicit Table(std::vector<Column> columns);
 
     void add(std::vector<std::string> cells);
-    /// The titles, then the rows. The first column is shortened to keep within `width`, if given.
+    /// The titles, then the rows. Given a `width`, the first column takes what the others leave.
     [[nodiscard]] std::vector<std::string> lines(std::size_t width = 0) const;
     [[nodiscard]] std::string text() const;
 

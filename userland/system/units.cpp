@@ -184,6 +184,10 @@ std::string to_string(Weight weight) {
     return std::to_string(weight.value());
 }
 
+std::string share_to_string(double share) {
+    return fmt::format("{:.1f}%", 100 * share);
+}
+
 std::string count_to_string(double count) {
     return three_digits(count, {"", "k", "M", "G"});
 }

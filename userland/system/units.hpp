@@ -71,5 +71,7 @@ std::string to_string(Rate rate);
 std::string to_string(Duration time);
 std::string to_string(Weight weight);
 std::string count_to_string(double count);
+/// 0.375 as "37.5%".
+std::string share_to_string(double share);
 
 }  // namespace wfq
