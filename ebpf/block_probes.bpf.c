@@ -30,16 +30,29 @@ __u64 dropped_untimed;
 __u64 dropped_completions;
 
 /*
- * Request address to time of issue, 0 once completed. Requests come from fixed
- * pools, so an entry is kept for the next use: a lookup costs a fraction of an
- * insertion and a deletion.
+ * When each request in a device was issued, in sets of one cache line picked by
+ * the request's address. That is much cheaper than a hash map. There is no
+ * lock: of two requests that race for a way, one ends up untimed.
  */
+#define ISSUE_SET_BITS 14
+#define ISSUE_WAYS 4
+#define GOLDEN_MULTIPLIER 0x9e3779b97f4a7c15ULL
+
+struct issue {
+	__u64 request;
+	__u64 time_ns;	/* 0 once completed */
+};
+
+struct issue_set {
+	struct issue ways[ISSUE_WAYS];
+};
+
 struct {
-	__uint(type, BPF_MAP_TYPE_LRU_HASH);
-	__uint(max_entries, 32768);
-	__type(key, __u64);
-	__type(value, __u64);
-} issue_times SEC(".maps");
+	__uint(type, BPF_MAP_TYPE_ARRAY);
+	__uint(max_entries, 1 << ISSUE_SET_BITS);
+	__type(key, __u32);
+	__type(value, struct issue_set);
+} issues SEC(".maps");
 
 struct {
 	__uint(type, BPF_MAP_TYPE_HASH);
@@ -59,6 +72,36 @@ static __always_inline bool is_watched(const struct request *rq)
 {
 	return !only_major || (rq->q->disk->major == only_major &&
 			       rq->q->disk->first_minor == only_minor);
+}
+
+/*
+ * The verifier forbids multiplying a pointer, but takes the difference of two
+ * for a number.
+ */
+static __always_inline __u64 address_of(const struct request *rq)
+{
+	const void *origin = &no_traffic;
+
+	return (const void *)rq - origin;
+}
+
+/* The way that holds @address, else the free or oldest one of its set. */
+static __always_inline struct issue *way_for(__u64 address)
+{
+	__u32 index = address * GOLDEN_MULTIPLIER >> (64 - ISSUE_SET_BITS);
+	struct issue_set *set = bpf_map_lookup_elem(&issues, &index);
+	struct issue *oldest;
+
+	if (!set)
+		return NULL;
+	oldest = set->ways;
+	for (int i = 0; i < ISSUE_WAYS; i++) {
+		if (set->ways[i].request == address)
+			return &set->ways[i];
+		if (set->ways[i].time_ns < oldest->time_ns)
+			oldest = &set->ways[i];
+	}
+	return oldest;
 }
 
 static __always_inline struct probe_traffic *
@@ -86,18 +129,19 @@ static __always_inline void time_request(struct probe_traffic *sum,
 					 const struct request *rq, __u64 now,
 					 bool awaited)
 {
-	__u64 address = (__u64)rq, started = rq->start_time_ns;
-	__u64 *issued = bpf_map_lookup_elem(&issue_times, &address);
-	__u64 queued_ns, device_ns;
+	__u64 address = address_of(rq), started = rq->start_time_ns;
+	struct issue *way = way_for(address);
+	__u64 issued, queued_ns, device_ns;
 
-	if (!issued || !*issued) {
+	issued = way && way->request == address ? way->time_ns : 0;
+	if (!issued) {
 		__sync_fetch_and_add(&dropped_untimed, 1);
 		return;
 	}
 	/* No start is stamped on a queue with neither scheduler nor iostats. */
-	queued_ns = started && started < *issued ? *issued - started : 0;
-	device_ns = now > *issued ? now - *issued : 0;
-	*issued = 0;
+	queued_ns = started && started < issued ? issued - started : 0;
+	device_ns = now > issued ? now - issued : 0;
+	way->time_ns = 0;
 
 	__sync_fetch_and_add(&sum->scheduler_ns, queued_ns);
 	__sync_fetch_and_add(&sum->device_ns, device_ns);
@@ -110,16 +154,16 @@ static __always_inline void time_request(struct probe_traffic *sum,
 SEC("tp_btf/block_rq_issue")
 int BPF_PROG(wfq_issue, struct request *rq)
 {
-	__u64 address = (__u64)rq, now, *issued;
+	__u64 address = address_of(rq);
+	struct issue *way;
 
 	if (!is_watched(rq))
 		return 0;
-	now = bpf_ktime_get_ns();
-	issued = bpf_map_lookup_elem(&issue_times, &address);
-	if (issued)
-		*issued = now;
-	else
-		bpf_map_update_elem(&issue_times, &address, &now, BPF_ANY);
+	way = way_for(address);
+	if (way) {
+		way->request = address;
+		way->time_ns = bpf_ktime_get_ns();
+	}
 	return 0;
 }
 
