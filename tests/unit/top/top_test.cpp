@@ -1,0 +1,98 @@
+// SPDX-License-Identifier: MIT
+#include "../system/fake_machine.hpp"
+#include "system/table.hpp"
+#include "top/screen.hpp"
+
+namespace wfq::top {
+namespace {
+
+using namespace std::chrono_literals;
+using testing::ElementsAre;
+using testing::HasSubstr;
+
+class Top : public test::FakeMachine {
+protected:
+    Top() {
+        add_group("slice", 300);
+        add_group("idle");
+        const auto db = add_group("slice/db");
+        const auto backup = add_group("backup-\033[2J-" + std::string(200, 'x'));
+        const auto before = weights::read_hierarchy(root);
+        did(db, 10e6, 200us, "8:0 price=600");
+        did(backup, 400e6, 9ms, "8:0 price=400");
+        auto rows =
+            make_rows(before, weights::read_hierarchy(root), traffic, disk.number(), true, 1s);
+        carry_history({}, rows);
+        frame = {1s, {{disk, "wfq", rows}}, {}};
+    }
+
+    void did(const Cgroup& group, std::uint64_t bytes, Duration latency, const std::string& stat) {
+        auto& done = traffic[{group.id().value_or(0), disk.number()}];
+        done.read = {{bytes}, 100};
+        done.awaited.add(latency, 100);
+        put(group.folder() / weights::wfq_stat_file, stat);
+    }
+
+    [[nodiscard]] std::vector<std::string> shown(const ViewOptions& options) const {
+        std::vector<std::string> names;
+        for (const auto* row : visible_rows(frame.disks[0], options)) {
+            names.push_back(row->group.name().substr(0, 6));
+        }
+        return names;
+    }
+
+    Disk disk = add_disk("sda", "8:0");
+    probes::Snapshot traffic;
+    Frame frame;
+};
+
+TEST_F(Top, ParentsSumTheirChildrenAndSharesAreByPrice) {
+    const auto& slice = frame.disks[0].rows.at(3);
+    ASSERT_EQ(slice.group.path(), "/slice");
+    EXPECT_EQ(slice.throughput(), 10e6);
+    EXPECT_EQ(slice.got, 0.6);
+    EXPECT_EQ(slice.owed, 0.75);
+    EXPECT_EQ(frame.disks[0].rows[0].iops, 200);
+}
+
+TEST_F(Top, SiblingsAreSortedWithinTheTree) {
+    EXPECT_THAT(shown({}), ElementsAre("/", "backup", "slice", "db"));
+    EXPECT_THAT(shown({.order = Order::weight}), ElementsAre("/", "slice", "db", "backup"));
+    EXPECT_THAT(shown({.order = Order::name, .all = true}),
+                ElementsAre("/", "backup", "idle", "slice", "db"));
+}
+
+TEST_F(Top, LinesFitTheTerminalAndCarryNoEscapes) {
+    for (const std::size_t width : {60, 80, 130, 160}) {
+        for (const auto& line : render(frame, {.width = width})) {
+            EXPECT_LE(display_width(line.text), width);
+            EXPECT_THAT(line.text, testing::Not(HasSubstr("\033")));
+        }
+    }
+}
+
+TEST_F(Top, DroppedRequestsAreShown) {
+    frame.dropped = {3, 4};
+    EXPECT_THAT(render(frame, {})[0].text, HasSubstr("3 requests uncounted, 4 untimed"));
+}
+
+TEST_F(Top, KeysChangeTheSelectedGroupsWeight) {
+    std::vector<std::string> changes;
+    Screen screen{{}, [&](const Cgroup& group, const Disk&, Weight weight) {
+                      changes.push_back(group.path() + " " + to_string(weight));
+                  }};
+    screen.show(frame);
+    EXPECT_TRUE(screen.press("\033[B\033[B+-jjjw5x1\1770\nw7\033w0\n"));
+    EXPECT_THAT(changes, ElementsAre("/slice 375", "/slice 300", "/slice/db 50"));
+    const auto lines = screen.draw(80, 3);
+    EXPECT_THAT(lines, ElementsAre(HasSubstr("slice"), HasSubstr("\033[7m    db"),
+                                   HasSubstr("not a weight")));
+    EXPECT_FALSE(screen.press("q"));
+}
+
+TEST(Sparkline, ScalesTheLastValuesToTheirPeak) {
+    EXPECT_EQ(sparkline({1000, 0, 1, 40, 70}, 4, true), " ▁▅█");
+}
+
+}  // namespace
+}  // namespace wfq::top
