@@ -34,18 +34,6 @@ void wfq_note_submitter(struct wfq_blkg *group)
 	WRITE_ONCE(slot->task, current);
 }
 
-/* A dying cgroup, or one whose allocation failed, is part of its parent. */
-struct wfq_blkg *wfq_group_of(struct wfq_disk *disk, struct blkcg_gq *blkg)
-{
-	for (; blkg; blkg = blkg->parent) {
-		struct wfq_blkg *group = wfq_online_group(blkg);
-
-		if (group && group->disk == disk)
-			return group;
-	}
-	return disk->root;
-}
-
 static struct wfq_blkg *current_group(struct wfq_disk *disk)
 {
 	struct request_queue *q = disk->queue;

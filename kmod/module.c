@@ -32,9 +32,10 @@ static struct wfq_disk *alloc_disk(struct request_queue *q)
 		return NULL;
 	disk->queue = q;
 	spin_lock_init(&disk->lock);
-	INIT_LIST_HEAD(&disk->urgent);
+	INIT_LIST_HEAD(&disk->sent);
 	compat_timer_setup(&disk->timer, wfq_timer_expired);
 	wfq_sched_init(&disk->sched, ktime_get_ns());
+	disk->sched.disk_depth = min(blk_queue_depth(q), q->tag_set->queue_depth);
 	disk->sched.get_group = get_group;
 	disk->sched.put_group = put_group;
 	return disk;

@@ -53,7 +53,7 @@ static void set_timer(struct wfq_disk *disk, u64 at)
 }
 
 /* Returns whether there is now work, where there was none. */
-static bool publish(struct wfq_disk *disk)
+static inline bool publish(struct wfq_disk *disk)
 {
 	struct wfq_sched *sched = &disk->sched;
 	bool was_runnable = disk->runnable, runnable;
@@ -62,7 +62,7 @@ static bool publish(struct wfq_disk *disk)
 	wfq_sched_choose(sched);
 	if (sched->queued && !sched->next)
 		set_timer(disk, wfq_sched_deadline(sched));
-	runnable = sched->next || !list_empty(&disk->urgent);
+	runnable = sched->next || !list_empty(&disk->sent);
 	WRITE_ONCE(disk->runnable, runnable);
 	WRITE_ONCE(disk->contended, wfq_sched_contended(sched));
 	return runnable && !was_runnable;
@@ -85,14 +85,6 @@ void wfq_unlock_nested(struct wfq_disk *disk, unsigned long flags)
 {
 	if (publish(disk))
 		set_timer(disk, disk->sched.now);
-	spin_unlock_irqrestore(&disk->lock, flags);
-}
-
-/* For the hooks after which the block layer runs the queue itself. */
-static void unlock_before_run(struct wfq_disk *disk, unsigned long flags)
-	__releases(&disk->lock)
-{
-	publish(disk);
 	spin_unlock_irqrestore(&disk->lock, flags);
 }
 
@@ -141,87 +133,59 @@ bool wfq_bio_merge(struct request_queue *q, struct bio *bio, unsigned int segs)
 	return merged;
 }
 
-/* Called on allocation, when the bio and so the true owner are not known. */
+static void set_owner(struct wfq_request *state, struct wfq_blkg *group,
+		      enum wfq_lane lane)
+{
+	state->group = group;
+	state->ticket.lane = lane;
+	atomic_inc(&group->tags[lane]);
+}
+
+static void drop_owner(struct wfq_disk *disk, struct wfq_request *state)
+{
+	if (!state->group)
+		return;
+	wfq_release_group_tag(disk, state->group, state->ticket.lane);
+	wfq_blkg_put(state->group);
+}
+
+/*
+ * Called on allocation, when the bio and so the true owner are not known. A
+ * guess keeps a plug from hiding requests from the quota, where that matters.
+ */
 void wfq_prepare_request(struct request *rq)
 {
 	struct wfq_request *state = state_of(rq);
 	struct wfq_disk *disk = disk_of(rq->q);
 
-	state->group = wfq_get_current_group(disk);
-	state->ticket.lane = wfq_lane_of(rq->cmd_flags, get_current_ioprio());
+	state->group = NULL;
 	state->ticket.stage = STAGE_NEW;
-	wfq_take_tag(disk, state->group, state->ticket.lane);
+	atomic_inc(&disk->tags);
+	if (READ_ONCE(disk->contended) && !wfq_tags_are_plenty(disk))
+		set_owner(state, wfq_get_current_group(disk),
+			  wfq_lane_of(rq->cmd_flags, get_current_ioprio()));
+}
+
+/* Not a request that comes round again, or one that is no I/O to the disk. */
+static bool is_new_io(struct request *rq)
+{
+	return compat_request_was_prepared(rq) && !blk_rq_is_passthrough(rq) &&
+	       rq->bio && state_of(rq)->ticket.stage == STAGE_NEW;
 }
 
 static void settle_owner(struct wfq_disk *disk, struct request *rq)
 {
 	struct wfq_request *state = state_of(rq);
-	struct wfq_blkg *group = state->group;
+	struct wfq_blkg *group = wfq_group_of(disk, rq->bio->bi_blkg);
 	enum wfq_lane lane = wfq_lane_of(rq->cmd_flags, req_get_ioprio(rq));
 
-	if (state->ticket.stage != STAGE_NEW || !rq->bio)
-		return;
-	if (rq->bio->bi_blkg != group->pd.blkg)
-		group = wfq_group_of(disk, rq->bio->bi_blkg);
 	if (group == state->group && lane == state->ticket.lane)
 		return;
-
 	if (current->flags & PF_KTHREAD)
 		wfq_note_submitter(group);
 	refcount_inc(&group->refs);
-	wfq_take_tag(disk, group, lane);
-	wfq_release_tag(disk, state->group, state->ticket.lane);
-	wfq_blkg_put(state->group);
-	state->group = group;
-	state->ticket.lane = lane;
-}
-
-static void enqueue(struct wfq_disk *disk, struct request *rq)
-{
-	struct wfq_request *state = state_of(rq);
-	struct wfq_blkg *group = state->group;
-
-	list_move_tail(&rq->queuelist, &group->queues[state->ticket.lane]);
-	wfq_sched_enqueue(&disk->sched, &group->core, state->ticket.lane);
-	if (group->quota_epoch != disk->sched.tree.epoch)
-		wfq_update_quota(disk, group);
-	if (!(rq->cmd_flags & REQ_NOMERGE_FLAGS) &&
-	    !(rq->rq_flags & RQF_NOMERGE_FLAGS))
-		elv_rqhash_add(disk->queue, rq);
-}
-
-/* Called with a plug's worth of requests, which share one taking of the lock. */
-void wfq_insert_requests(struct blk_mq_hw_ctx *hctx, struct list_head *list,
-			 compat_insert_flags at_head)
-{
-	struct wfq_disk *disk = disk_of(hctx->queue);
-	struct request *rq, *next;
-	unsigned long flags;
-
-	list_for_each_entry(rq, list, queuelist)
-		if (compat_request_was_prepared(rq))
-			settle_owner(disk, rq);
-
-	wfq_lock(disk, &flags);
-	list_for_each_entry_safe(rq, next, list, queuelist) {
-		trace_block_rq_insert(rq);
-		if (rq->rq_flags & RQF_FLUSH_SEQ)
-			wfq_sched_flushed(&disk->sched, 0);
-		/* Every flush on the disk waits for a flush sequence's data. */
-		if (at_head || wfq_is_urgent(rq->cmd_flags) ||
-		    (rq->rq_flags & RQF_FLUSH_SEQ) || blk_rq_is_passthrough(rq) ||
-		    !compat_request_was_prepared(rq) ||
-		    state_of(rq)->ticket.stage != STAGE_NEW)
-			list_move_tail(&rq->queuelist, &disk->urgent);
-		else
-			enqueue(disk, rq);
-	}
-	unlock_before_run(disk, flags);
-}
-
-bool wfq_has_work(struct blk_mq_hw_ctx *hctx)
-{
-	return READ_ONCE(disk_of(hctx->queue)->runnable);
+	drop_owner(disk, state);
+	set_owner(state, group, lane);
 }
 
 static struct wfq_io describe(struct request *rq)
@@ -235,45 +199,104 @@ static struct wfq_io describe(struct request *rq)
 	return io;
 }
 
-static struct request *take_urgent(struct wfq_disk *disk)
+/* Moves @rq to its group's queue, unless it may go at once. */
+static void submit(struct wfq_disk *disk, struct request *rq, bool at_head)
 {
-	struct request *rq = list_first_entry(&disk->urgent, struct request,
-					      queuelist);
 	struct wfq_request *state = state_of(rq);
+	struct wfq_sched *sched = &disk->sched;
+	struct wfq_ticket *ticket = &state->ticket;
+	struct wfq_io io = describe(rq);
+	struct wfq_blkg *group;
 
-	if (compat_request_was_prepared(rq) && !blk_rq_is_passthrough(rq) &&
-	    state->ticket.stage == STAGE_NEW) {
-		struct wfq_io io = describe(rq);
+	settle_owner(disk, rq);
+	group = state->group;
+	ticket->stage = STAGE_SENT;
+	if (rq->rq_flags & RQF_FLUSH_SEQ)
+		wfq_sched_flushed(sched, 0);
 
-		wfq_sched_dispatch_urgent(&disk->sched, &state->group->core,
-					  &io, &state->ticket);
-		state->ticket.stage = STAGE_SENT;
+	/* Every flush on the disk waits for a flush sequence's data. */
+	if (at_head || wfq_is_urgent(rq->cmd_flags) ||
+	    (rq->rq_flags & RQF_FLUSH_SEQ)) {
+		wfq_sched_dispatch_urgent(sched, &group->core, &io, ticket);
+	} else if (!wfq_sched_submit(sched, &group->core, &io, ticket->lane,
+				     ticket)) {
+		ticket->stage = STAGE_NEW;
+		list_move_tail(&rq->queuelist, &group->queues[ticket->lane]);
+		if (!(rq->cmd_flags & REQ_NOMERGE_FLAGS) &&
+		    !(rq->rq_flags & RQF_NOMERGE_FLAGS))
+			elv_rqhash_add(disk->queue, rq);
 	}
-	return rq;
+	if (group->quota_epoch != sched->tree.epoch)
+		wfq_update_quota(disk, group);
 }
 
-static struct request *take_next(struct wfq_disk *disk)
+/* For a lone group the time of allocation is close enough, and free. */
+static u64 insertion_time(struct wfq_disk *disk, struct list_head *list)
 {
-	struct wfq_group *group;
-	struct request *rq;
-	enum wfq_lane lane;
-	struct wfq_io io;
+	if (READ_ONCE(disk->contended) || !list_is_singular(list))
+		return ktime_get_ns();
+	return list_first_entry(list, struct request, queuelist)->start_time_ns;
+}
 
-	wfq_sched_choose(&disk->sched);
-	group = disk->sched.next;
-	if (!group)
-		return NULL;
-	lane = wfq_lanes_pick(&group->lanes);
-	rq = list_first_entry(&wfq_blkg_of(group)->queues[lane], struct request,
-			      queuelist);
-	io = describe(rq);
+/* Called with a plug's worth of requests, which share one taking of the lock. */
+void wfq_insert_requests(struct blk_mq_hw_ctx *hctx, struct list_head *list,
+			 compat_insert_flags at_head)
+{
+	struct wfq_disk *disk = disk_of(hctx->queue);
+	struct request *rq, *next;
+	unsigned long flags;
+
+	lock_at(disk, &flags, insertion_time(disk, list));
+	list_for_each_entry_safe(rq, next, list, queuelist) {
+		trace_block_rq_insert(rq);
+		if (is_new_io(rq))
+			submit(disk, rq, !!at_head);
+	}
+	if (at_head)
+		list_splice_init(list, &disk->sent);
+	else
+		list_splice_tail_init(list, &disk->sent);
+	/* The block layer runs the queue next. */
+	publish(disk);
+	spin_unlock_irqrestore(&disk->lock, flags);
+}
+
+bool wfq_has_work(struct blk_mq_hw_ctx *hctx)
+{
+	return READ_ONCE(disk_of(hctx->queue)->runnable);
+}
+
+/* Sends the next group's request, unless the disk has to drain first. */
+static void send_next(struct wfq_disk *disk)
+{
+	struct wfq_group *group = disk->sched.next;
+	enum wfq_lane lane = wfq_lanes_pick(&group->lanes);
+	struct request *rq = list_first_entry(&wfq_blkg_of(group)->queues[lane],
+					      struct request, queuelist);
+	struct wfq_io io = describe(rq);
+
 	if (!wfq_sched_dispatch(&disk->sched, &io, lane, &state_of(rq)->ticket))
-		return NULL;
+		return;
 	state_of(rq)->ticket.stage = STAGE_SENT;
+	list_move_tail(&rq->queuelist, &disk->sent);
 	elv_rqhash_del(disk->queue, rq);
 	if (disk->queue->last_merge == rq)
 		disk->queue->last_merge = NULL;
-	return rq;
+}
+
+static noinline void send_batch(struct wfq_disk *disk)
+{
+	struct wfq_sched *sched = &disk->sched;
+
+	wfq_sched_advance(sched, ktime_get_ns());
+	wfq_sched_choose(sched);
+	while (sched->next) {
+		send_next(disk);
+		wfq_sched_choose(sched);
+		/* What the driver cannot take yet may still merge, or be overtaken. */
+		if (sched->in_flight >= sched->disk_depth)
+			break;
+	}
 }
 
 /* Called while wfq_has_work(). The request may belong to another @hctx. */
@@ -283,11 +306,14 @@ struct request *wfq_dispatch_request(struct blk_mq_hw_ctx *hctx)
 	unsigned long flags;
 	struct request *rq;
 
-	wfq_lock(disk, &flags);
-	rq = list_empty(&disk->urgent) ? take_next(disk) : take_urgent(disk);
+	spin_lock_irqsave(&disk->lock, flags);
+	if (list_empty(&disk->sent))
+		send_batch(disk);
+	rq = list_first_entry_or_null(&disk->sent, struct request, queuelist);
 	if (rq)
 		list_del_init(&rq->queuelist);
-	unlock_before_run(disk, flags);
+	publish(disk);
+	spin_unlock_irqrestore(&disk->lock, flags);
 	return rq;
 }
 
@@ -335,6 +361,6 @@ void wfq_finish_request(struct request *rq)
 	struct wfq_request *state = state_of(rq);
 
 	wfq_requeue_request(rq);
-	wfq_release_tag(disk_of(rq->q), state->group, state->ticket.lane);
-	wfq_blkg_put(state->group);
+	drop_owner(disk_of(rq->q), state);
+	wfq_release_disk_tag(disk_of(rq->q));
 }

@@ -2,8 +2,8 @@
 /*
  * Who may allocate a request. A group that is held back keeps its tags, so
  * without a limit it would soon have them all, and the others could not even
- * queue. Each lane of each group gets a quota. When the quotas add up to more
- * than there are, waiters are let in by weight.
+ * queue. Each group gets a quota, which its busy lanes divide. When the quotas
+ * add up to more than there are, waiters are let in by weight.
  */
 #include <linux/sched.h>
 
@@ -35,9 +35,7 @@ void wfq_update_quota(struct wfq_disk *disk, struct wfq_blkg *group)
 	u32 quota = tag_budget(disk) * part / 2 / WFQ_SHARE_ALL;
 
 	lockdep_assert_held(&disk->lock);
-	if (sched->active == 1)
-		quota /= 2;
-	WRITE_ONCE(group->tag_quota, max_t(u32, quota, MIN_QUOTA));
+	WRITE_ONCE(group->tag_quota, quota);
 	group->quota_epoch = sched->tree.epoch;
 }
 
@@ -45,9 +43,13 @@ void wfq_update_quota(struct wfq_disk *disk, struct wfq_blkg *group)
 static int quota_room(struct wfq_disk *disk, struct wfq_blkg *group,
 		      enum wfq_lane lane)
 {
+	int other, lanes = 1;
+
 	if (!READ_ONCE(disk->contended))
 		return INT_MAX;
-	return max_t(int, READ_ONCE(group->tag_quota), MIN_QUOTA) -
+	for (other = 0; other < WFQ_LANES; other++)
+		lanes += other != lane && atomic_read(&group->tags[other]);
+	return max_t(int, READ_ONCE(group->tag_quota) / lanes, MIN_QUOTA) -
 	       atomic_read(&group->tags[lane]);
 }
 
@@ -72,27 +74,22 @@ static void grant_tags(struct wfq_disk *disk)
 	}
 }
 
-void wfq_release_tag(struct wfq_disk *disk, struct wfq_blkg *group,
-		     enum wfq_lane lane)
+void wfq_wake_tag_waiters(struct wfq_disk *disk)
 {
 	unsigned long flags;
 
-	atomic_dec(&group->tags[lane]);
-	atomic_dec(&disk->tags);
-	/* A waiter queues itself and then reads the counts. */
-	smp_mb__after_atomic();
-	/* The barrier above orders this test. */
-	if (waitqueue_active(&group->quota_wait[lane])) {
-		int room = quota_room(disk, group, lane);
+	spin_lock_irqsave(&disk->lock, flags);
+	grant_tags(disk);
+	spin_unlock_irqrestore(&disk->lock, flags);
+}
 
-		if (room > 0)
-			wake_up_nr(&group->quota_wait[lane], room);
-	}
-	if (READ_ONCE(disk->tag_waiters.least)) {
-		spin_lock_irqsave(&disk->lock, flags);
-		grant_tags(disk);
-		spin_unlock_irqrestore(&disk->lock, flags);
-	}
+void wfq_wake_quota_waiters(struct wfq_disk *disk, struct wfq_blkg *group,
+			    enum wfq_lane lane)
+{
+	int room = quota_room(disk, group, lane);
+
+	if (room > 0)
+		wake_up_nr(&group->quota_wait[lane], room);
 }
 
 /* A lane with no room has requests, and the end of each one wakes it. */
@@ -142,7 +139,7 @@ static void wait_for_spare_tag(struct wfq_disk *disk, struct wfq_blkg *group)
 	}
 
 	wfq_heap_insert(&disk->tag_waiters, &waiter.node, at);
-	/* Pairs with wfq_release_tag(). */
+	/* Pairs with wfq_release_disk_tag(). */
 	smp_mb();
 	grant_tags(disk);
 	while (waiter.node.from) {
@@ -182,40 +179,41 @@ void wfq_flush_seen(struct bio *bio)
 		pay_for_flush(disk, wfq_group_of(disk, bio->bi_blkg), false);
 }
 
-/* Called in the submitter's context before each allocation of a request. */
-void wfq_limit_depth(blk_opf_t opf, struct blk_mq_alloc_data *data)
+static noinline void admit(struct wfq_disk *disk, blk_opf_t opf,
+			   struct blk_mq_alloc_data *data)
 {
-	struct wfq_disk *disk = data->q->elevator->elevator_data;
-	bool may_wait = !(data->flags & BLK_MQ_REQ_NOWAIT), urgent;
-	struct wfq_blkg *group;
-	enum wfq_lane lane;
+	bool urgent = wfq_is_urgent(opf) || (current->flags & PF_MEMALLOC);
+	bool may_wait = !(data->flags & BLK_MQ_REQ_NOWAIT) && !urgent;
+	enum wfq_lane lane = wfq_lane_of(opf, get_current_ioprio());
+	struct wfq_blkg *group = wfq_get_current_group(disk);
 
-	if (!READ_ONCE(disk->contended) && !op_is_flush(opf) &&
-	    !tags_are_short(disk))
-		return;
-
-	/* A batch of tags would pass the quota unseen. */
-	data->nr_tags = 1;
-	urgent = wfq_is_urgent(opf) || (current->flags & PF_MEMALLOC);
-	group = wfq_get_current_group(disk);
-	lane = wfq_lane_of(opf, get_current_ioprio());
-	/* A kernel thread flushes for everyone. */
-	if (op_is_flush(opf))
-		pay_for_flush(disk, group, may_wait && !urgent &&
-			      !(current->flags & PF_KTHREAD));
-	if (urgent || op_is_flush(opf))
-		goto out;
-
-	if (may_wait) {
+	if (op_is_flush(opf)) {
+		/* A kernel thread flushes for everyone. */
+		pay_for_flush(disk, group,
+			      may_wait && !(current->flags & PF_KTHREAD));
+	} else if (may_wait) {
 		if (quota_room(disk, group, lane) <= 0)
 			wait_for_quota(disk, group, lane);
 		if (tags_are_short(disk))
 			wait_for_spare_tag(disk, group);
-	} else if (READ_ONCE(disk->contended) &&
+	} else if (!urgent && READ_ONCE(disk->contended) &&
 		   (quota_room(disk, group, lane) <= 0 || tags_are_short(disk))) {
 		/* Next to nothing, whether it counts for a word or the map. */
 		data->shallow_depth = 1;
 	}
-out:
 	wfq_blkg_put(group);
+}
+
+/* Called in the submitter's context before each allocation of a request. */
+void wfq_limit_depth(blk_opf_t opf, struct blk_mq_alloc_data *data)
+{
+	struct wfq_disk *disk = data->q->elevator->elevator_data;
+	bool contended = READ_ONCE(disk->contended);
+
+	/* A batch of tags would pass the quota unseen. */
+	if (contended)
+		data->nr_tags = 1;
+	if (op_is_flush(opf) ||
+	    (!wfq_tags_are_plenty(disk) && (contended || tags_are_short(disk))))
+		admit(disk, opf, data);
 }

@@ -27,7 +27,7 @@ struct wfq_disk {
 	bool contended;
 
 	spinlock_t lock;		/* guards what follows, and each group */
-	struct list_head urgent;	/* requests that go at once */
+	struct list_head sent;		/* for the driver to take */
 	struct hrtimer timer;		/* ends a hold */
 	u64 timer_at;			/* 0 if it is not set */
 	struct wfq_heap tag_waiters;	/* while all tags are taken */
@@ -118,14 +118,32 @@ static inline enum wfq_lane wfq_lane_of(blk_opf_t opf, unsigned short ioprio)
 void wfq_limit_depth(blk_opf_t opf, struct blk_mq_alloc_data *data);
 void wfq_flush_seen(struct bio *bio);
 void wfq_update_quota(struct wfq_disk *disk, struct wfq_blkg *group);
-void wfq_release_tag(struct wfq_disk *disk, struct wfq_blkg *group,
-		     enum wfq_lane lane);
+void wfq_wake_quota_waiters(struct wfq_disk *disk, struct wfq_blkg *group,
+			    enum wfq_lane lane);
+void wfq_wake_tag_waiters(struct wfq_disk *disk);
 
-static inline void wfq_take_tag(struct wfq_disk *disk, struct wfq_blkg *group,
-				enum wfq_lane lane)
+/* While so few are taken, it does not matter who has them. */
+static inline bool wfq_tags_are_plenty(struct wfq_disk *disk)
 {
-	atomic_inc(&group->tags[lane]);
-	atomic_inc(&disk->tags);
+	return atomic_read(&disk->tags) < READ_ONCE(disk->queue->nr_requests) / 8;
+}
+
+/* Each decrement is a full barrier: a waiter queues itself, then counts. */
+static inline void wfq_release_group_tag(struct wfq_disk *disk,
+					 struct wfq_blkg *group,
+					 enum wfq_lane lane)
+{
+	atomic_dec_return(&group->tags[lane]);
+	/* The decrement orders this test. */
+	if (waitqueue_active(&group->quota_wait[lane]))
+		wfq_wake_quota_waiters(disk, group, lane);
+}
+
+static inline void wfq_release_disk_tag(struct wfq_disk *disk)
+{
+	atomic_dec_return(&disk->tags);
+	if (READ_ONCE(disk->tag_waiters.least))
+		wfq_wake_tag_waiters(disk);
 }
 
 /* group.c */
@@ -133,7 +151,6 @@ extern struct blkcg_policy wfq_policy;
 void wfq_blkg_put(struct wfq_blkg *group);
 void wfq_wait_for_groups(void);
 u32 wfq_weight_on(struct blkcg *blkcg, struct wfq_disk *disk);
-struct wfq_blkg *wfq_group_of(struct wfq_disk *disk, struct blkcg_gq *blkg);
 void wfq_note_submitter(struct wfq_blkg *group);
 struct wfq_blkg *wfq_get_current_group(struct wfq_disk *disk);
 
@@ -150,6 +167,19 @@ static inline struct wfq_blkg *wfq_online_group(struct blkcg_gq *blkg)
 
 	/* Pairs with the release in wfq_pd_online(). */
 	return pd && smp_load_acquire(&group->online) ? group : NULL;
+}
+
+/* A dying cgroup, or one whose allocation failed, is part of its parent. */
+static inline struct wfq_blkg *wfq_group_of(struct wfq_disk *disk,
+					    struct blkcg_gq *blkg)
+{
+	for (; blkg; blkg = blkg->parent) {
+		struct wfq_blkg *group = wfq_online_group(blkg);
+
+		if (group && group->disk == disk)
+			return group;
+	}
+	return disk->root;
 }
 
 /* cgroup_files.c */

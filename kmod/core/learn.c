@@ -8,6 +8,8 @@
 #define EXCLUSIVE_MAX_NS	(32 * WFQ_MS)
 #define SHARED_LATENCIES	16
 
+/* More samples of a latency than this would only cost CPU. */
+#define SAMPLE_GAP_NS		(100 * WFQ_US)
 #define REFRESH_MIN_NS		(200 * WFQ_MS)
 #define REFRESH_MAX_NS		(4000 * WFQ_MS)
 #define REFRESH_LATENCIES	128
@@ -57,6 +59,7 @@ void wfq_learn_postpone(struct wfq_model *model,
 
 	c->cost_due = now + refresh_ns(c);
 	c->latency_due = c->cost_due;
+	c->unsettled = false;
 }
 
 static void measure_latency(struct wfq_class *c, __u64 took_ns, __u32 units,
@@ -177,14 +180,15 @@ static void apportion(struct wfq_model *model, __s64 error_ns, __u64 priced_ns,
 		struct wfq_class *c = &model->classes[i];
 		__u64 part = wfq_scale(c->cost_ns, c->window_units);
 		__s64 fraction = (part << FRACTION_SHIFT) / priced_ns;
+		__s64 least = wfq_max(c->cost_ns / 2, c->latency_ns / WFQ_FILL_ALL);
 		__s64 cost = c->cost_ns;
 
 		if (is_trusted(c, now))
 			continue;
 		cost += error_ns * (fraction << WFQ_UNITS_SHIFT) /
 			(__s64)spread / 2;
-		if (cost < (__s64)c->cost_ns / 2)
-			cost = c->cost_ns / 2;
+		if (cost < least)
+			cost = least;
 		c->cost_ns = plausible(wfq_min(cost, wfq_min(c->latency_ns,
 							      c->ceiling_ns)));
 	}
@@ -237,8 +241,10 @@ static void fit_class(struct wfq_model *model, unsigned int index,
 		return;
 	}
 	/* Nothing queued. If that was for wfq's own limit, try a higher one. */
-	if (4 * sample < 3 * (__s64)c->cost_ns)
+	if (4 * sample < 3 * (__s64)c->cost_ns) {
 		c->cost_due = now;
+		c->unsettled = true;
+	}
 	c->cost_ns = wfq_min(c->cost_ns, sample);
 }
 
@@ -252,7 +258,9 @@ static void fit_window(struct wfq_model *model, bool drained, __u64 now)
 	bool saturated = 4 * w->queued >= 3 * w->requests;
 	unsigned int i = w->shared ? WFQ_CLASSES : dominant_class(model);
 
-	if (i < WFQ_CLASSES && !w->switches) {
+	if (w->switches && !model->switch_known)
+		switching = WFQ_MAX_COST_NS;
+	if (i < WFQ_CLASSES && 32 * switching <= (__s64)w->busy_ns) {
 		fit_class(model, i, error, now);
 		return;
 	}
@@ -260,8 +268,7 @@ static void fit_window(struct wfq_model *model, bool drained, __u64 now)
 	/* A switch takes anything from none to all of its latency from others. */
 	if (error < -noise)
 		error += noise;
-	else if (error > noise + switching && saturated &&
-		 (!w->switches || model->switch_known))
+	else if (error > noise + switching && saturated)
 		error -= noise + switching;
 	else
 		return;
@@ -304,7 +311,7 @@ bool wfq_learn(struct wfq_model *model, const struct wfq_ticket *ticket,
 
 	if (model->pinned || wfq_before(ticket->sent_at, model->flushed_at))
 		return false;
-	if (ticket->unloaded)
+	if (ticket->unloaded && seen->at - c->sampled_at >= SAMPLE_GAP_NS)
 		learn_unloaded(model, ticket, took_ns, seen->at);
 	unloaded = wfq_latency_ns(model, ticket);
 	if (!ticket->unloaded && 2 * took_ns < unloaded)

@@ -35,6 +35,7 @@ struct wfq_class {
 	__u64 sampled_at;	/* the latency */
 	__u64 trusted_until;	/* the cost was measured, not apportioned */
 	__u32 window_units;
+	bool unsettled;		/* the cost fell, and may fall further */
 	bool known;		/* else the figures are guesses */
 };
 

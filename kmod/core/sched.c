@@ -8,6 +8,7 @@
  * covers the time to refill it, and lets the model find a disk that is faster.
  */
 #define FILL_LIMIT		(WFQ_FILL_ALL * 3 / 2)
+#define CALM_FILL_LIMIT		(WFQ_FILL_ALL * 3)
 
 /* The pause that a group can make up for: two CPU time slices. */
 #define SLACK_NS		(8 * WFQ_MS)
@@ -26,6 +27,7 @@ void wfq_sched_init(struct wfq_sched *sched, __u64 now)
 {
 	sched->now = now;
 	sched->next_overdue_at = now;
+	sched->calm_from = now;
 	sched->turn.next_probe_at = now;
 	sched->settings.slice_idle_ns = 8 * WFQ_MS;
 	sched->tree.epoch = 1;
@@ -66,35 +68,41 @@ static __u64 overdue_at(const struct wfq_sched *sched)
 							at;
 }
 
+/* Whether others have slowed no group lately. */
+static bool is_calm(const struct wfq_sched *sched)
+{
+	return !wfq_before(sched->now, sched->calm_from) &&
+	       !sched->settings.strict && !sched->mixed;
+}
+
+static bool is_draining(const struct wfq_sched *sched)
+{
+	return sched->turn.probe == WFQ_PROBE_DRAIN && sched->in_flight;
+}
+
 static struct wfq_group *choose_contended(struct wfq_sched *sched)
 {
 	struct wfq_turn *turn = &sched->turn;
 	struct wfq_node *node;
-	bool in_turn;
 
 	if (sched->stalled || !wfq_before(sched->now, overdue_at(sched)))
 		return longest_waiting(sched);
 
-	in_turn = (turn->group || turn->probe) && wfq_turn_continues(sched);
-	if (sched->fill >= FILL_LIMIT ||
-	    (turn->probe == WFQ_PROBE_DRAIN && sched->in_flight))
+	if (sched->fill >= (is_calm(sched) ? CALM_FILL_LIMIT : FILL_LIMIT))
 		return NULL;
-	if (in_turn)
-		return turn->group->queued ? turn->group : NULL;
+	if (wfq_turn_continues(sched))
+		return turn->group->queued && !is_draining(sched) ? turn->group :
+								    NULL;
 	if (sched->active == 1)
 		return longest_waiting(sched);
 	node = wfq_tree_pick(&sched->tree);
 	return node ? wfq_owner(node, struct wfq_group, node) : NULL;
 }
 
-void wfq_sched_choose(struct wfq_sched *sched)
+struct wfq_group *wfq_sched_pick(struct wfq_sched *sched)
 {
-	if (!sched->queued)
-		sched->next = NULL;
-	else if (wfq_sched_contended(sched))
-		sched->next = choose_contended(sched);
-	else
-		sched->next = longest_waiting(sched);
+	return wfq_sched_contended(sched) ? choose_contended(sched) :
+					    longest_waiting(sched);
 }
 
 __u64 wfq_sched_deadline(const struct wfq_sched *sched)
@@ -111,27 +119,8 @@ static void start_waiting(struct wfq_sched *sched, struct wfq_group *group)
 	wfq_list_append(&sched->waiting_groups, &group->waiting_link);
 }
 
-void wfq_sched_enqueue(struct wfq_sched *sched, struct wfq_group *group,
-		       enum wfq_lane lane)
-{
-	if (!wfq_group_depth(group))
-		wfq_activity_begin(sched, group);
-	/* ionice classes, too, can be ordered only where a queue forms. */
-	if (lane != group->last_lane && lane != WFQ_LANE_WRITEBACK) {
-		group->last_lane = lane;
-		sched->mixed = true;
-		sched->mixed_until = sched->now + WFQ_LINGER_NS;
-	}
-	wfq_lanes_add(&group->lanes, lane);
-	sched->queued++;
-	if (!group->queued++) {
-		start_waiting(sched, group);
-		wfq_activity_update(sched, group);
-	}
-}
-
 /* Returns whether @io continues the group's stream. */
-static bool classify(const struct wfq_sched *sched,
+static inline bool classify(const struct wfq_sched *sched,
 		     const struct wfq_group *group, const struct wfq_io *io,
 		     struct wfq_ticket *ticket)
 {
@@ -148,12 +137,12 @@ static bool classify(const struct wfq_sched *sched,
 	return sequential;
 }
 
-/* Puts @io in flight and charges for it. Returns its price. */
-static __u64 send(struct wfq_sched *sched, struct wfq_group *group,
-		  const struct wfq_io *io, struct wfq_ticket *ticket)
+/* Puts @io in flight. Returns its price. */
+static inline __u64 send(struct wfq_sched *sched, struct wfq_group *group,
+			 const struct wfq_io *io, struct wfq_ticket *ticket)
 {
 	const struct wfq_model *model = &sched->model;
-	__u64 disk = io->bytes, solo = io->bytes;
+	__u64 price = io->bytes;
 	__u32 depth;
 
 	ticket->sent_at = sched->now;
@@ -169,16 +158,25 @@ static __u64 send(struct wfq_sched *sched, struct wfq_group *group,
 	/* A request may find its companion just completed and not yet replaced. */
 	depth = wfq_max(wfq_group_depth(group), group->last_depth);
 	group->last_depth = wfq_group_depth(group);
-	if (!sched->settings.cost_bytes) {
-		solo = wfq_ns_to_bytes(model, group->idled_ns +
-			wfq_solo_ns(model, ticket, depth));
-		disk = sched->settings.strict ? solo :
-			wfq_ns_to_bytes(model, wfq_cost_ns(model, ticket));
-	}
+	if (!sched->settings.cost_bytes)
+		price = wfq_ns_to_bytes(model, group->idled_ns +
+					wfq_solo_ns(model, ticket, depth));
 	group->idled_ns = 0;
 	group->stats.bytes[io->op] += io->bytes;
 	group->stats.requests[io->op]++;
-	group->stats.price += solo;
+	group->stats.price += price;
+	return price;
+}
+
+/* Returns what it was charged for occupying the disk. */
+static __u64 send_and_charge(struct wfq_sched *sched, struct wfq_group *group,
+			     const struct wfq_io *io, struct wfq_ticket *ticket)
+{
+	__u64 solo = send(sched, group, io, ticket), disk = solo;
+
+	if (!sched->settings.cost_bytes && !sched->settings.strict)
+		disk = wfq_ns_to_bytes(&sched->model,
+				       wfq_cost_ns(&sched->model, ticket));
 	if (sched->active > 1) {
 		wfq_tree_charge(&sched->tree, &group->node, disk, solo);
 		wfq_activity_place(sched, group);
@@ -213,7 +211,7 @@ bool wfq_sched_dispatch(struct wfq_sched *sched, const struct wfq_io *io,
 	}
 	if (in_order) {
 		wfq_turn_consider_probe(sched, group, ticket);
-		if (sched->turn.probe == WFQ_PROBE_DRAIN && sched->in_flight)
+		if (is_draining(sched))
 			return false;
 	}
 
@@ -230,7 +228,7 @@ bool wfq_sched_dispatch(struct wfq_sched *sched, const struct wfq_io *io,
 	if (--group->queued)
 		start_waiting(sched, group);
 
-	price = send(sched, group, io, ticket);
+	price = send_and_charge(sched, group, io, ticket);
 	if (in_order)
 		wfq_turn_sent(sched, group, ticket, price, sequential);
 	return true;
@@ -243,7 +241,57 @@ void wfq_sched_dispatch_urgent(struct wfq_sched *sched, struct wfq_group *group,
 	if (!wfq_group_depth(group))
 		wfq_activity_begin(sched, group);
 	classify(sched, group, io, ticket);
-	send(sched, group, io, ticket);
+	send_and_charge(sched, group, io, ticket);
+}
+
+static bool could_pass(struct wfq_sched *sched, const struct wfq_group *group,
+		       const struct wfq_ticket *ticket)
+{
+	if (sched->queued || sched->mixed)
+		return false;
+	if (sched->active == 1)
+		return sched->in_flight < sched->disk_depth;
+	return is_calm(sched) && sched->fill < CALM_FILL_LIMIT &&
+	       !wfq_learn_is_due(&sched->model, ticket,
+				 wfq_group_depth(group) + 1, sched->now) &&
+	       !wfq_turn_continues(sched);
+}
+
+bool wfq_sched_submit(struct wfq_sched *sched, struct wfq_group *group,
+		      const struct wfq_io *io, enum wfq_lane lane,
+		      struct wfq_ticket *ticket)
+{
+	if (!wfq_group_depth(group))
+		wfq_activity_begin(sched, group);
+	/* ionice classes, too, can be ordered only where a queue forms. */
+	if (lane != group->last_lane && lane != WFQ_LANE_WRITEBACK) {
+		group->last_lane = lane;
+		sched->mixed = true;
+		sched->mixed_until = sched->now + WFQ_LINGER_NS;
+	}
+	classify(sched, group, io, ticket);
+	if (could_pass(sched, group, ticket)) {
+		send(sched, group, io, ticket);
+		return true;
+	}
+
+	wfq_lanes_add(&group->lanes, lane);
+	sched->queued++;
+	if (!group->queued++) {
+		start_waiting(sched, group);
+		wfq_activity_update(sched, group);
+	}
+	return false;
+}
+
+static void note_progress(struct wfq_sched *sched, struct wfq_group *group,
+			  const struct wfq_ticket *ticket)
+{
+	wfq_group_note_progress(group,
+		wfq_solo_ns(&sched->model, ticket, wfq_group_depth(group)),
+		wfq_tree_share(&sched->tree, &group->node), sched->now);
+	if (wfq_group_is_slowed(group))
+		sched->calm_from = sched->now + WFQ_LINGER_NS;
 }
 
 void wfq_sched_complete(struct wfq_sched *sched, struct wfq_group *group,
@@ -266,9 +314,7 @@ void wfq_sched_complete(struct wfq_sched *sched, struct wfq_group *group,
 	if (window_ended)
 		update_slack(sched);
 	if (sched->active > 1)
-		wfq_group_note_progress(group,
-			wfq_solo_ns(model, ticket, wfq_group_depth(group)),
-			wfq_tree_share(&sched->tree, &group->node), sched->now);
+		note_progress(sched, group, ticket);
 	sched->completed_at = sched->now;
 	sched->progress_at = sched->now;
 	group->progress_at = sched->now;

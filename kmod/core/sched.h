@@ -12,7 +12,8 @@
  *  - during a probe: a turn, begun on an empty disk, that the model learns from.
  *
  * Each hold ends at a completion or at wfq_sched_deadline(). A lone group is
- * never held, and skips the tree.
+ * never held. While nobody is slowed and nothing is queued, requests skip the
+ * tree: order is then worth nothing, and nobody owes anybody.
  */
 #ifndef WFQ_CORE_SCHED_H
 #define WFQ_CORE_SCHED_H
@@ -50,6 +51,7 @@ struct wfq_turn {
 	__s64 bytes_left;
 	bool patient;		/* worth leaving the disk idle for */
 	enum wfq_probe probe;
+	const struct wfq_class *stalest;	/* of those refused a probe */
 	__u64 probe_began, next_probe_at;
 };
 
@@ -57,6 +59,7 @@ struct wfq_sched {
 	struct wfq_group *next;
 	__u64 now;
 	__u32 queued, in_flight, fill, active;
+	__u32 disk_depth;	/* requests that the driver takes; the host sets it */
 	struct wfq_settings settings;
 	struct wfq_tree tree;
 	struct wfq_turn turn;
@@ -70,6 +73,7 @@ struct wfq_sched {
 	__u64 progress_at;	/* the last completion or fresh start */
 	__u64 disk_end;		/* the sector after the last dispatch */
 	__u64 next_overdue_at;
+	__u64 calm_from;
 	__u64 mixed_until;	/* a group is mixing ionice classes */
 	bool mixed;
 	__u64 stalled_at;
@@ -95,16 +99,24 @@ static inline bool wfq_sched_contended(const struct wfq_sched *sched)
 /* Moves the clock, which every other call reads. Earlier times are ignored. */
 void wfq_sched_advance(struct wfq_sched *sched, __u64 now);
 
+struct wfq_group *wfq_sched_pick(struct wfq_sched *sched);
+
 /* Brings `next` up to date; call it after any run of the calls below. */
-void wfq_sched_choose(struct wfq_sched *sched);
+static inline void wfq_sched_choose(struct wfq_sched *sched)
+{
+	sched->next = sched->queued ? wfq_sched_pick(sched) : NULL;
+}
 
 /* When to choose again if requests are queued and there is no `next`. */
 __u64 wfq_sched_deadline(const struct wfq_sched *sched);
 
 /* Counts @group as active, as it is about to submit. */
 void wfq_sched_touch(struct wfq_sched *sched, struct wfq_group *group);
-void wfq_sched_enqueue(struct wfq_sched *sched, struct wfq_group *group,
-		       enum wfq_lane lane);
+
+/* Returns true if @io is sent at once; else the host queues it on @lane. */
+bool wfq_sched_submit(struct wfq_sched *sched, struct wfq_group *group,
+		      const struct wfq_io *io, enum wfq_lane lane,
+		      struct wfq_ticket *ticket);
 
 /*
  * Sends @io, the head of the lane that wfq_lanes_pick() gives for `next`.
@@ -113,7 +125,7 @@ void wfq_sched_enqueue(struct wfq_sched *sched, struct wfq_group *group,
 bool wfq_sched_dispatch(struct wfq_sched *sched, const struct wfq_io *io,
 			enum wfq_lane lane, struct wfq_ticket *ticket);
 
-/* Sends a request that was never enqueued, as others are waiting for it. */
+/* Sends a request at once, as others are waiting for it. */
 void wfq_sched_dispatch_urgent(struct wfq_sched *sched, struct wfq_group *group,
 			       const struct wfq_io *io,
 			       struct wfq_ticket *ticket);

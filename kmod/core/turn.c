@@ -32,6 +32,19 @@ bool wfq_turn_continues(struct wfq_sched *sched)
 	return false;
 }
 
+/* Probes are spaced out, and the next is kept for the class that waited longest. */
+static bool may_probe(struct wfq_sched *sched, const struct wfq_class *c)
+{
+	struct wfq_turn *turn = &sched->turn;
+	__s64 free_ns = wfq_since(sched->now, turn->next_probe_at);
+
+	if (!c->known || c->unsettled)
+		return true;
+	if (!turn->stalest || wfq_before(c->cost_due, turn->stalest->cost_due))
+		turn->stalest = c;
+	return free_ns >= (turn->stalest == c ? 0 : (__s64)PROBE_MAX_NS);
+}
+
 void wfq_turn_consider_probe(struct wfq_sched *sched, struct wfq_group *group,
 			     const struct wfq_ticket *ticket)
 {
@@ -40,9 +53,9 @@ void wfq_turn_consider_probe(struct wfq_sched *sched, struct wfq_group *group,
 	if (turn->probe || !wfq_learn_is_due(&sched->model, ticket,
 					     wfq_group_depth(group), sched->now))
 		return;
-	if (sched->model.classes[ticket->class_index].known &&
-	    wfq_before(sched->now, turn->next_probe_at))
+	if (!may_probe(sched, &sched->model.classes[ticket->class_index]))
 		return;
+	turn->stalest = NULL;
 	wfq_learn_postpone(&sched->model, ticket, sched->now);
 	if (turn->group != group)
 		turn->bytes_left = 0;

@@ -44,13 +44,14 @@ job() {
     sequential) kind='--rw=read --bs=128k' ;;
     writer) kind='--rw=write --bs=128k' ;;
     esac
+    [[ $* == *--filename=* ]] || kind+=" --filename=/dev/$disk"
     # shellcheck disable=SC2206 # a list of words
     fio_jobs+=(--name="$1" --cgroup="$1" $kind --offset="$((job_count++ % 64))g" "${@:3}")
 }
 
 # start_jobs [SECONDS to settle]
 start_jobs() {
-    fio --output="$TMPDIR/fio.json" --output-format=json --filename="/dev/$disk" --size=1g \
+    fio --output="$TMPDIR/fio.json" --output-format=json --size=1g \
         --eta=never --time_based --runtime=1h --cgroup_nodelete=1 --invalidate=0 --norandommap \
         --zero_buffers --scramble_buffers=0 "${fio_jobs[@]}" &
     fio_pid=$!

@@ -1,0 +1,92 @@
+#!/bin/bash
+# SPDX-License-Identifier: MIT
+# kernels: 6.1 6.12
+# The files' syntax, bad values, merging, several disks and unloading.
+. tests/guest/jobs.sh
+model_disk ssd 2
+scheduler wfq
+disk=modelb scheduler wfq
+dev=$(</sys/block/modela/dev)
+iosched=/sys/block/modela/queue/iosched
+weight=$cgroups/a/io.wfq.weight
+mkdir $cgroups/a
+
+reads_as() {
+    [[ $(<"$1") == "$2" ]]
+}
+
+# refused FILE ERROR VALUE...
+refused() {
+    local before value
+    before=$(<"$1")
+    for value in "${@:3}"; do
+        [[ $( (echo "$value" >"$1") 2>&1) == *"$2"* ]] && reads_as "$1" "$before" || return 1
+    done
+}
+
+invalid='Invalid argument' range='out of range'
+check "the default weight is 100" reads_as $weight 'default 100'
+echo 7 >$weight
+check "N" reads_as $weight 'default 7'
+echo 'default  10000' >$weight
+echo "$dev 1" >$weight
+check "default N, and MAJ:MIN N" reads_as $weight $'default 10000\n'"$dev 1"
+check "weights out of range" refused $weight "$range" 0 10001 "$dev 0" 'default 99999999999' '9999:0 5'
+check "malformed weights" refused $weight "$invalid" '' x -1 1.5 default '5 5' "$dev" "$dev 5 5" ':1 5'
+check "a disk that is not there" refused $weight 'No such device' '250:250 5'
+scheduler none
+scheduler wfq
+check "a disk's weight outlasts a change of scheduler" grep -qx "$dev 1" $weight
+echo "$dev default" >$weight
+check "MAJ:MIN default" reads_as $weight 'default 10000'
+
+for file in quantum slice_idle slice_idle_us strict_guarantees; do
+    check "$file out of range" refused $iosched/$file "$range" 4000000000 99999999999999999999
+    check "$file malformed" refused $iosched/$file "$invalid" '' -1 1x '1 1'
+done
+check "cost malformed" refused $iosched/cost "$invalid" '' byte 1
+tune slice_idle 3
+check "slice_idle and slice_idle_us are one setting" reads_as $iosched/slice_idle_us 3000
+check "each disk has its own" reads_as /sys/block/modelb/queue/iosched/slice_idle_us 8000
+tune model 'read_mbps=123 write_1m_ns=5000/6000'
+pinned=$(<$iosched/model)
+check "a model pins" grep -q '^mode=pinned read_mbps=123 .*write_1m_ns=5000/6000' $iosched/model
+check "model malformed" refused $iosched/model "$invalid" '' x 'read_mbps=5 x=1' read_4k_ns=500
+check "model out of range" refused $iosched/model "$range" read_mbps=0 'read_mbps=5 read_4k_ns=0/0'
+tune model auto
+tune model "$pinned"
+check "a model reads back in" reads_as $iosched/model "$pinned"
+tune model auto
+
+(in_group a dd if=/dev/modela of=/dev/null bs=64k count=10 iflag=direct status=none)
+(in_group a dd of=/dev/modela if=/dev/zero bs=4k count=3 oflag=direct status=none)
+(in_group a blkdiscard -f -l 1M /dev/modela 2>/dev/null)
+check "io.wfq.stat counts" grep -Eq "^$dev rbytes=[0-9]+ wbytes=12288 dbytes=1048576 rios=[0-9]+ \
+wios=3 dios=1 price=[1-9][0-9]* held_us=[0-9]+ share=" $cgroups/a/io.wfq.stat
+
+group b 100
+group a 100
+echo "$dev 300" >$weight
+echo "$(</sys/block/modelb/dev) 300" >$cgroups/b/io.wfq.weight
+for name in a b; do
+    job $name deep
+    job $name deep --filename=/dev/modelb
+done
+start_jobs 0.2
+measure 0.3 a b
+label=modela check_share a 75 2
+disk=modelb measure 0.3 a b
+label='modelb, at the same time' check_share a 25 2
+stop_jobs
+
+job a deep --rw=write --bs=4k --iodepth=256
+job b deep
+start_jobs 0.2
+stop_jobs
+check_range "adjacent writes are merged" "$(awk '{ print $6 }' /sys/block/modela/stat)" 1000
+
+check "the module stays while in use" fails rmmod wfq 2>/dev/null
+rmdir $cgroups/a
+scheduler none
+rmmod model_disk wfq
+check "unloading removes the files" test ! -e $cgroups/b/io.wfq.weight

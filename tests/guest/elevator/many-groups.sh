@@ -1,0 +1,50 @@
+#!/bin/bash
+# SPDX-License-Identifier: MIT
+# Shares hold with more active groups than tags, among 1,000 idle ones, in a tree 8 deep.
+. tests/guest/jobs.sh
+model_disk ssd
+scheduler wfq
+group idle 100
+echo +io >$cgroups/idle/cgroup.subtree_control
+mkdir $cgroups/idle/{1..1000}
+
+slab_bytes() {
+    awk '/^kmalloc-[0-9k]+ / { sum += $2 * $4 } END { print sum }' /proc/slabinfo
+}
+# Gives each one its state on this disk.
+for idle in "$cgroups"/idle/*/; do
+    echo "$(</sys/block/modela/dev) 100" >"$idle/io.wfq.weight"
+done
+with=$(slab_bytes)
+scheduler mq-deadline
+sleep 0.3
+without=$(slab_bytes)
+scheduler wfq
+check_range "bytes for each group and disk" "($with - $without) / 1000" 256 2047
+
+deep=deep
+group $deep 1000
+for _ in {2..8}; do
+    deep+=/d
+    group $deep 100
+done
+job $deep deep --iodepth=8
+names=()
+for i in {1..99}; do
+    # 33 groups each of weight 20, 30 and 40
+    group "g$i" $((20 + i % 3 * 10))
+    job "g$i" random --bs=128k
+    names+=("g$i")
+done
+start_jobs 1
+measure 3 $deep "${names[@]}"
+stop_jobs
+label='8 levels down' check_share $deep 25.2 2
+ratios=''
+for i in {1..99}; do
+    ratios+="print ${mbps[g$i]} / ${mbps[total]} * 3970 / $((20 + i % 3 * 10));"
+done
+ratios=$(awk "BEGIN { $ratios }" | sort -g)
+check_range "the least share of 99, against its due" "${ratios%%$'\n'*}" 0.9
+check_range "the greatest" "${ratios##*$'\n'}" 0 1.1
+check_range "total MB/s" "${mbps[total]}" 440

@@ -1,0 +1,127 @@
+// SPDX-License-Identifier: MIT
+// The promise, on simulated disks: a group of share s gets s of what it gets alone.
+#include "simulation.hpp"
+
+#include <gtest/gtest.h>
+#include <rapidcheck.h>
+
+#include <string>
+
+namespace wfq::test {
+namespace {
+
+struct Member {
+    unsigned weight;
+    Job job;
+};
+
+struct Score {
+    double worst_guarantee = 1e9, use = 0, total_mbps = 0;
+    std::string detail;
+};
+
+Score score(const DiskFigures& disk, const std::vector<Member>& members) {
+    const std::uint64_t pace = disk.seek_ns > ms ? 10 : 1;
+    Simulation simulation(disk);
+    std::vector<Simulation::Program*> programs;
+    double weights = 0;
+    for (const Member& member : members) {
+        programs.push_back(&simulation.start(simulation.add_group(member.weight), member.job));
+        weights += member.weight;
+    }
+    simulation.run(pace * second);
+    simulation.run(pace * 2 * second);
+    Score result;
+    result.total_mbps = simulation.total_mbps();
+    for (std::size_t i = 0; i < members.size(); ++i) {
+        const double part =
+            simulation.mbps(*programs[i]) / Simulation::alone_mbps(disk, members[i].job);
+        const double guarantee = part * weights / members[i].weight;
+        result.use += part;
+        result.worst_guarantee = std::min(result.worst_guarantee, guarantee);
+        result.detail += std::to_string(guarantee).substr(0, 4) + " ";
+    }
+    if (getenv("V") && result.worst_guarantee < 0.92 && disk.seek_ns < ms) { printf(" disk %lu %lu %lu %lu %lu:", disk.read_mbps, disk.write_mbps, disk.seek_ns, disk.random_read_ns, disk.other_ns); for (auto& m: members) printf(" [w%u op%d s%d %uk d%u]", m.weight, m.job.op, m.job.sequential, m.job.bytes>>10, m.job.depth); printf("\n  %s sw=%llu", result.detail.c_str(), simulation.sched.model.switch_ns/1000); for (int i=0;i<50;i++){auto&c=simulation.sched.model.classes[i]; if(c.known) printf(" %d=%llu/%llu%s", i, c.cost_ns/1000,c.latency_ns/1000, c.trusted_until>simulation.sched.now?"*":"");} puts("");} //DBG
+    return result;
+}
+
+std::vector<Member> against_four(const Job& target, const Job& other) {
+    return {{300, target}, {100, other}, {100, other}, {100, other}, {100, other}};
+}
+
+std::vector<Member> against_mixed(const Job& target, Job other) {
+    std::vector<Member> members{{300, target}, {100, other}};
+    other.sequential = false;
+    other.depth = other.op == WFQ_OP_READ ? 1 : 32;
+    other.think_ns = 10 * us;
+    for (const std::uint32_t kib : {4, 128, 1024}) {
+        other.bytes = kib << 10U;
+        members.push_back({100, other});
+    }
+    return members;
+}
+
+TEST(Promise, HoldsForEachCrowdOnEachDisk) {
+    for (const auto& [name, disk] : std::map<std::string, DiskFigures>{
+             {"ssd", ssd}, {"hdd", hdd}, {"nvme", nvme}, {"volume", volume}}) {
+        int crowd = 0;
+        for (const Job& target : {random_reader, sequential_reader}) {
+            for (const auto& members :
+                 {against_four(target, sequential_reader), against_four(target, sequential_writer),
+                  against_mixed(target, sequential_reader), against_mixed(target, sequential_writer),
+                  against_four(target, random_reader)}) {
+                const Score result = score(disk, members);
+                if (getenv("V")) printf("%s %d use %.2f total %.0f: %s\n", name.c_str(), crowd, result.use, result.total_mbps, result.detail.c_str());
+                EXPECT_GE(result.worst_guarantee, 0.85)
+                    << name << ", crowd " << crowd << ": " << result.detail;
+                ++crowd;
+            }
+        }
+    }
+}
+
+TEST(Promise, HoldsForAnyMixOnAnyFlashDisk) {
+    using rc::gen::element;
+    using rc::gen::inRange;
+    EXPECT_TRUE(rc::check([] {
+        const auto any = [](std::uint64_t low, std::uint64_t high) {
+            return *rc::gen::noShrink(rc::gen::resize(100, inRange(low, high)));
+        };
+        const DiskFigures disk{any(200, 600), any(100, 400), any(20, 60) * us, any(50, 400) * us,
+                               any(20, 50) * us};
+        std::vector<Member> members(any(2, 6));
+        for (Member& member : members) {
+            member.weight = any(100, 500);
+            member.job = {*element(WFQ_OP_READ, WFQ_OP_WRITE), any(0, 2) == 1, 16384U << any(0, 6),
+                          1U << any(0, 5)};
+        }
+        const Score result = score(disk, members);
+        RC_LOG() << result.detail;
+        if (!getenv("V")) RC_ASSERT(result.worst_guarantee >= 0.85);
+    }));
+}
+
+TEST(Promise, NobodyIsHeldWhereNobodyIsSlowed) {
+    EXPECT_GE(score(ssd, against_four(random_reader, random_reader)).use, 4.8);
+    EXPECT_GE(score(ssd, {{10000, random_reader}, {1, random_reader}}).use, 1.3);
+}
+
+TEST(Promise, StreamsTakeTurnsOnADiskThatSeeks) {
+    EXPECT_GE(score(hdd, against_four(sequential_reader, sequential_reader)).total_mbps, 135);
+}
+
+TEST(Promise, FollowsADiskWhoseWritesSlowDown) {
+    Simulation simulation(ssd);
+    const auto& reader = simulation.start(simulation.add_group(100), deep_reader);
+    simulation.start(simulation.add_group(100), sequential_writer);
+    for (const std::uint64_t write_mbps : {160, 40, 160}) {
+        simulation.disk.write_mbps = write_mbps;
+        simulation.run(2 * second);
+        simulation.run(2 * second);
+        EXPECT_NEAR(simulation.mbps(reader) / Simulation::alone_mbps(ssd, deep_reader), 0.5, 0.05)
+            << write_mbps;
+    }
+}
+
+}  // namespace
+}  // namespace wfq::test

@@ -1,0 +1,171 @@
+// SPDX-License-Identifier: MIT
+// Hierarchy, bounds on waiting, and what a group cannot gain by trickery.
+#include "simulation.hpp"
+
+#include <gtest/gtest.h>
+#include <rapidcheck.h>
+
+#include <cmath>
+
+namespace wfq::test {
+namespace {
+
+using Group = Simulation::Group;
+
+double settled_share(Simulation& simulation, const Simulation::Program& program) {
+    simulation.run(second / 2);
+    simulation.run(2 * second);
+    return simulation.mbps(program) / simulation.total_mbps();
+}
+
+TEST(Sharing, AnyTreeDividesTheDiskByItsWeights) {
+    EXPECT_TRUE(rc::check([] {
+        Simulation simulation(ssd);
+        std::vector<Group*> groups;
+        std::vector<Simulation::Program*> programs;
+        std::map<const wfq_node*, double> weights_below;
+        for (int left = *rc::gen::inRange(2, 12); left > 0; --left) {
+            const std::size_t parent = *rc::gen::inRange<std::size_t>(0, groups.size() + 1);
+            const auto weight = *rc::gen::inRange(1U, 10001U);
+            Group& group = simulation.add_group(weight, parent > 0 ? groups[parent - 1] : nullptr);
+            groups.push_back(&group);
+            programs.push_back(&simulation.start(group, deep_reader));
+            weights_below[&group.node] += WFQ_WEIGHT_DEFAULT;
+            weights_below[group.node.parent] += weight;
+        }
+        settled_share(simulation, *programs.front());
+        for (const auto* program : programs) {
+            const wfq_node* node = &program->group->node;
+            double due = WFQ_WEIGHT_DEFAULT / weights_below[node];
+            for (; node->parent != nullptr; node = node->parent) {
+                due *= node->whole.weight / weights_below[node->parent];
+            }
+            RC_ASSERT(std::abs(simulation.mbps(*program) / simulation.total_mbps() - due) < 0.01);
+        }
+    }));
+}
+
+std::vector<std::uint64_t> bytes_from(std::uint64_t origin) {
+    Simulation simulation(ssd, origin);
+    Group& parent = simulation.add_group(200);
+    const std::array programs{&simulation.start(simulation.add_group(1), deep_reader),
+                              &simulation.start(simulation.add_group(30, &parent), random_reader),
+                              &simulation.start(parent, sequential_writer),
+                              &simulation.start(parent, sequential_reader)};
+    simulation.run(second / 2);
+    std::vector<std::uint64_t> bytes;
+    bytes.reserve(programs.size());
+    for (const auto* program : programs) {
+        bytes.push_back(program->bytes);
+    }
+    return bytes;
+}
+
+TEST(Sharing, ClocksAndRoundsMayWrap) {
+    const auto expected = bytes_from(0);
+    EXPECT_TRUE(rc::check([&] {
+        // Rounds pass a million in the run, and the clock half a billion.
+        const std::uint64_t limit = *rc::gen::element(0ULL, 1ULL << 63U, 1ULL << 32U);
+        RC_ASSERT(bytes_from(limit - (1ULL << *rc::gen::inRange(0U, 29U))) == expected);
+    }));
+}
+
+TEST(Sharing, TheLightestGroupWaitsABoundedTime) {
+    Simulation simulation(hdd);
+    const auto& light = simulation.start(simulation.add_group(1), random_reader);
+    simulation.start(simulation.add_group(10000), sequential_reader);
+    simulation.run(21 * second);
+    EXPECT_GE(light.bytes, 10 * random_reader.bytes);
+    EXPECT_LE(light.longest_wait_ns, WFQ_MAX_WAIT_NS + 20 * ms);
+}
+
+TEST(Sharing, ALostRequestDoesNotStopTheOthers) {
+    Simulation simulation(ssd);
+    simulation.start(simulation.add_group(1000), random_reader);
+    const auto& other = simulation.start(simulation.add_group(100), deep_reader);
+    simulation.run(second);
+    simulation.lose_next = true;
+    simulation.run(WFQ_MAX_WAIT_NS + 100 * ms);
+    ASSERT_FALSE(simulation.lose_next);
+    simulation.run(second);
+    EXPECT_GE(simulation.mbps(other), 0.8 * Simulation::alone_mbps(ssd, deep_reader));
+}
+
+TEST(Sharing, IdleGroupsAreLetGo) {
+    Simulation simulation(ssd);
+    auto& program = simulation.start(simulation.add_group(100), deep_reader);
+    simulation.start(simulation.add_group(100), deep_reader);
+    simulation.run(100 * ms);
+    EXPECT_EQ(program.group->references, 1);
+    program.running = false;
+    simulation.run(2 * WFQ_LINGER_NS);
+    EXPECT_EQ(program.group->references, 0);
+    EXPECT_FALSE(wfq_sched_contended(&simulation.sched));
+}
+
+TEST(Sharing, ReadsGoBeforeWritebackWithoutStarvingIt) {
+    Simulation simulation(ssd);
+    simulation.start(simulation.add_group(100), deep_reader);
+    Group& group = simulation.add_group(100);
+    Job writeback = deep_reader;
+    writeback.lane = WFQ_LANE_WRITEBACK;
+    simulation.start(group, deep_reader);
+    EXPECT_NEAR(settled_share(simulation, simulation.start(group, writeback)), 0.1, 0.02);
+}
+
+class Cheating : public testing::Test {
+protected:
+    double honest_guarantee() {
+        simulation.run(second);
+        simulation.run(4 * second);
+        return 2 * simulation.mbps(honest) / Simulation::alone_mbps(ssd, deep_reader);
+    }
+
+    void every(std::uint64_t period_ns, const std::function<void()>& action) {
+        action();
+        simulation.after(period_ns, [this, period_ns, action] { every(period_ns, action); });
+    }
+
+    Simulation simulation{ssd};
+    const Simulation::Program& honest = simulation.start(simulation.add_group(100), deep_reader);
+    Group& delegated = simulation.add_group(100);
+};
+
+TEST_F(Cheating, ManyHeavyChildrenGainNothing) {
+    for (int i = 0; i < 50; ++i) {
+        simulation.start(simulation.add_group(10000, &delegated), deep_reader);
+    }
+    EXPECT_GE(honest_guarantee(), 0.97);
+}
+
+TEST_F(Cheating, AFreshChildForEachRequestGainsNothing) {
+    every(2 * ms, [this] {
+        simulation.start(simulation.add_group(10000, &delegated), {WFQ_OP_READ, false, 1 << 20})
+            .running = false;
+    });
+    // Some of the backlog is overdue.
+    EXPECT_GE(honest_guarantee(), 0.93);
+}
+
+TEST_F(Cheating, FlippingWeightsGainsNothing) {
+    Group& first = simulation.add_group(1, &delegated);
+    Group& other = simulation.add_group(10000, &delegated);
+    simulation.start(first, deep_reader);
+    simulation.start(other, deep_reader);
+    every(700 * us, [&] {
+        simulation.set_weight(other, first.node.whole.weight);
+        simulation.set_weight(first, 10001 - first.node.whole.weight);
+    });
+    EXPECT_GE(honest_guarantee(), 0.97);
+}
+
+TEST_F(Cheating, NoLengthOfPauseGainsAnything) {
+    auto& program = simulation.start(delegated, {WFQ_OP_READ, false, 256 << 10});
+    for (std::uint64_t pause = 20 * us; pause < 200 * ms; pause *= 3) {
+        program.job.think_ns = pause;
+        EXPECT_GE(honest_guarantee(), 0.95) << pause;
+    }
+}
+
+}  // namespace
+}  // namespace wfq::test
