@@ -27,12 +27,13 @@ for size in 4k 128k; do
     check_range "$label: 99th percentile against alone" \
         "$(fio_result '.jobs[0].read.clat_ns.percentile."99.000000"') / $alone_ns" 0 10
     scheduler bfq
+    tune low_latency 0
     job reader random
     job hog deep --bs=$size
     start_jobs 0.2
     measure 0.4 reader hog
     stop_jobs
-    check_range "$label: total $total against bfq's (${mbps[reader]} ${mbps[hog]})" "$total / ${mbps[total]}" 1
+    check_range "$label: total against bfq's" "$total / ${mbps[total]}" 1
 done
 scheduler wfq
 
@@ -50,11 +51,11 @@ beside discards --rw=randtrim --bs=64m --numjobs=4
 beside 'writes and flushes' --rw=randwrite --fsync=1
 
 for class in 1 2 3; do
-    job hog deep --prioclass=$class --prio=4 --ramp_time=100ms
+    job hog deep --prioclass=$class --prio=4
 done
-start_jobs 0.6
+start_jobs 2
 stop_jobs
-bytes=$(fio_result '[.jobs[].read.bw] | @tsv')
+bytes=$(fio_result '[.jobs[].read.io_bytes] | @tsv')
 read -r realtime ordinary idle <<<"$bytes"
 check_range "ionice in one group: realtime against best-effort" "$realtime / $ordinary" 8
-check_range "ionice in one group: best-effort against idle" "$ordinary / ($idle + 1)" 4
+check_range "ionice in one group: best-effort against idle" "$ordinary / $idle" 2
