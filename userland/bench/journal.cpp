@@ -56,8 +56,7 @@ void restore_cost(const Cgroup& root, const std::string& file, const Disk& disk,
 bool is_setting(const std::filesystem::path& file) {
     using std::filesystem::perms;
     return (std::filesystem::status(file).permissions() & perms::owner_write) != perms::none &&
-           (file.filename() != "model" ||
-            read_attribute(file).find("ctrl=user") != std::string::npos);
+           (file.filename() != "model" || read_attribute(file).starts_with("mode=pinned"));
 }
 
 void restore_tunable(const Disk& disk, const Cgroup& root, const std::string& file,

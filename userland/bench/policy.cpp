@@ -98,12 +98,14 @@ void Switchboard::set_cost(const Policy& policy,
     if (policy.needs_disk_figures()) {
         model = "ctrl=user model=linear";
         for (const auto& [name, figure] : disk_figures) {
-            // A device that may only be read has no figures for writes, and gets none.
             model += fmt::format(" {}={:.0f}", name, std::max(figure, 1.0));
         }
     }
     write_line(root_, "io.cost.model", model);
-    write_line(root_, "io.cost.qos", "enable=1 ctrl=auto");
+    // Left to itself, io.cost scales true figures up until it holds nobody back.
+    write_line(root_, "io.cost.qos",
+               policy.needs_disk_figures() ? "enable=1 ctrl=user rpct=0 wpct=0 min=100 max=100"
+                                           : "enable=1 ctrl=auto");
 }
 
 bool Switchboard::select(const Policy& policy, const std::map<std::string, double>& disk_figures) {

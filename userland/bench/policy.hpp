@@ -20,7 +20,7 @@ struct Policy {
     [[nodiscard]] bool is_cost() const { return name.starts_with("io.cost"); }
     [[nodiscard]] bool needs_disk_figures() const { return name == "io.cost-measured"; }
     /// Whether it adapts to the disk, and so does worse just after it is selected.
-    [[nodiscard]] bool learns() const { return is_cost() || name == "wfq"; }
+    [[nodiscard]] bool learns() const { return name == "io.cost" || name == "wfq"; }
 };
 
 inline constexpr Policy no_policy{"none", "none"};

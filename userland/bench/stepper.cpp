@@ -59,13 +59,16 @@ double Stepper::alone(const Job& job, double results::Solo::*figure) const {
     return values.empty() ? 0 : results::spread_of(values).mean;
 }
 
-/// Returns the warm-up. A policy that learns gets longer for its first reads and first writes.
+/// Returns the warm-up. A policy that learns gets longer whenever it meets a new kind of job.
 Duration Stepper::select(const Step& step) {
-    const bool fresh = switchboard_.select(step.policy, results_.disk_figures);
-    const bool first_writes = step.workload.writes() && (fresh || !policy_has_seen_writes_);
-    policy_has_seen_writes_ = step.workload.writes() || (!fresh && policy_has_seen_writes_);
-    const bool learning = step.policy.learns() && (fresh || first_writes);
-    return settings_.warmup + (learning ? settle_ : Duration{});
+    if (switchboard_.select(step.policy, results_.disk_figures)) {
+        familiar_.clear();
+    }
+    bool novel = false;
+    for (const auto& job : step.workload.jobs) {
+        novel |= familiar_.insert(job.signature()).second;
+    }
+    return settings_.warmup + (novel && step.policy.learns() ? settle_ : Duration{});
 }
 
 Trial Stepper::trial_for(const Step& step, Duration warmup) const {
@@ -73,6 +76,11 @@ Trial Stepper::trial_for(const Step& step, Duration warmup) const {
     // Every policy meets the same offsets, and the same on and off times.
     const std::uint32_t seed = settings_.seed * 1000 + step.repetition;
     Trial trial{jobs, warmup, settings_.duration, {}, seed};
+    if (step.kind == StepKind::disk_figure) {
+        // One deep queue is steady at once.
+        trial.warmup /= 3;
+        trial.window /= 3;
+    }
     trial.schedule = random_schedule(jobs, trial.window, seed);
     if (step.kind == StepKind::shares) {
         // On a slow disk, each phase is stretched to hold a few windows of requests.

@@ -4,6 +4,8 @@
 #include "bench/plan.hpp"
 #include "bench/rig.hpp"
 
+#include <set>
+
 namespace wfq::bench {
 
 /// Carries out the steps of a plan, adding each outcome to the results.
@@ -27,7 +29,7 @@ private:
     Rig& rig_;
     Switchboard& switchboard_;
     results::Results& results_;
-    bool policy_has_seen_writes_ = false;
+    std::set<std::string> familiar_;  ///< The kinds of job that the policy in charge has met.
 };
 
 }  // namespace wfq::bench

@@ -147,11 +147,12 @@ Document compose(Files files) {
                       "A rival is over 5 % ahead: in its worst guarantee where wfq falls short, in "
                       "use while giving everyone their due, or in total throughput at any price.",
                       losses_panel);
-    composer.add_each("The target's latency",
-                      "The probes time requests, in the scheduler and the device. fio times "
-                      "system calls, which also wait in io.max and io.cost, and which readahead "
-                      "may serve at once.",
-                      latency_panel);
+    composer.add_each(
+        "The target's latency",
+        "The probes time requests, in the scheduler and the device. fio times "
+        "system calls, which also wait for tags, io.max and io.cost, and which readahead "
+        "may serve at once.",
+        latency_panel);
     composer.add_each("The target's share over time", "From the first repetition.", timeline_panel);
     composer.add_each("Share accuracy",
                       "Groups with deep queues stop one by one, heaviest first. The error is the "

@@ -70,15 +70,23 @@ std::string verdict(const results::Results& file, const std::string& source) {
         return {};
     }
     const auto& best = ranked.front();
-    auto sentence = fmt::format(
-        "On {}{}, {} gave every group its due in {} of {} workload{}, at a mean use of {}", source,
-        file.disk.modelled ? " (a modelled disk)" : "", best.policy, best.met, best.workloads,
-        best.workloads == 1 ? "" : "s", number(best.use));
-    for (std::size_t place = 1; place < ranked.size(); ++place) {
+    auto sentence =
+        fmt::format("On {}{}, ", source, file.disk.modelled ? " (a modelled disk)" : "");
+    if (best.met == 0) {
+        sentence += fmt::format(
+            "no policy gave every group its due; {} came closest, at a mean worst guarantee of {}",
+            best.policy, number(best.guarantee));
+    } else {
+        sentence += fmt::format(
+            "{} gave every group its due in {} of {} workload{}, at a mean use of {}", best.policy,
+            best.met, best.workloads, best.workloads == 1 ? "" : "s", number(best.use));
+    }
+    for (std::size_t place = 1; best.met > 0 && place < ranked.size(); ++place) {
         const auto& other = ranked[place];
         if (place == 1 || other.policy == "wfq") {
-            sentence += fmt::format("; {}{} in {} of {}, at {}", place == 1 ? "next came " : "",
-                                    other.policy, other.met, other.workloads, number(other.use));
+            sentence += fmt::format("; {}{} did in {} of {}, at {}", other.policy,
+                                    place == 1 ? ", the next best," : "", other.met,
+                                    other.workloads, number(other.use));
         }
     }
     return sentence + (file.complete ? "." : " (the run is unfinished).");

@@ -146,7 +146,7 @@ void add_time_options(CLI::App& group, BenchOptions& options) {
     group.add_option("--duration", options.duration, "Measured in each cell (5s)");
     group.add_option("--warmup", options.warmup, "Before that, unmeasured (1s)");
     group.add_option("--settle", options.settle,
-                     "More, while wfq or io.cost first learns the disk (2s; 10s if it rotates)");
+                     "More, when wfq or io.cost meets a new kind of job (2s; 10s if it rotates)");
     group.add_option("--seed", options.settings.seed, "For offsets and on and off times (1)");
 }
 

@@ -1,0 +1,51 @@
+#!/bin/bash
+# SPDX-License-Identifier: MIT
+# `wfqctl bench` measures what the model disk is known to do. safety.sh covers the other kernel.
+# kernels: 6.1
+. tests/guest/lib.sh
+
+modprobe wfq
+model_disk ssd
+mkfs.ext4 -q -E nodiscard /dev/modela 2G
+mount /dev/modela /mnt
+cd "$TMPDIR"
+bench() { wfqctl bench --repetitions 1 --settle 0 --replace -o run.json "$@" >report; }
+figure() { jq "$1" run.json; }
+
+bench --dir /mnt --file-size 128MiB --warmup 0.3 --duration 0.6 --policies none,io.max,io.low \
+    --workloads random/sequential-writers --interferers 2
+check_range "a random reader alone, MB/s" "$(figure '.solos[0].rate') / 1e6" 20 23
+check_range "a buffered writer alone, at the disk" "$(figure '.solos[1].rate') / 1e6" 140 170
+check_range "with no control the target starves" \
+    "$(figure '.runs[0].groups[0] | .on_rate / .due_rate')" 0 0.3
+for job in 1 2; do
+    check_range "io.max holds writer $job, so its writeback is charged to it" \
+        "$(figure ".runs[1].groups[$job].rate") / 1e6" 7 23
+done
+check_range "the probes agree with fio on bytes" \
+    "$(figure '.runs[1].groups[0] | .rate / .fio_rate')" 0.85 1.15
+check_range "and on latency, where no call waits for a tag" \
+    "$(figure '.runs[1].groups[0] | .latency.p50_us / .fio_latency.p50_us')" 0.7 1.25
+check "a missing rival is reported with the reason" grep -q 'io.low is unavailable: .*CONFIG' report
+
+printf '[global]\nrw=randread\nbs=64k\ndirect=1\n[steady]\n[fitful]\n# wfq: sporadic\n' >own.fio
+bench --device /dev/modela --warmup 0.05 --duration 0.5 --policies none --jobs own.fio
+check "a sporadic job is off for some of the time" \
+    jq -e '.runs[0].groups[1] | (.timeline | min) == 0 and .on_rate > 1.1 * .rate' run.json
+check "and a sound cell has no flag" jq -e '.runs[0].flags == []' run.json
+
+bench --device /dev/modela --warmup 0.2 --duration 0.2 --policies none,wfq --experiments shares
+error() {
+    figure ".share_runs[] | select([.policy, .workload] == [\"$1\", \"1-99\"]).mean_error_points"
+}
+check_range "with no scheduler, 1:99 is shared evenly" "$(error none)" 40 58
+check_range "and under wfq by weight" "$(error wfq)" 0 10
+
+umount /mnt
+model_disk instant
+bench --device /dev/modela --warmup 0.05 --duration 0.1 --policies none,bfq --jobs own.fio \
+    --experiments matrix,cpu --groups 2
+check "a cell that the CPU limits is flagged" \
+    jq -e '.solos[0].flags | index("cpu-limited")' run.json
+check_range "bfq's instructions for a request, above none's" \
+    "$(figure '.cpu_runs[1].ns_per_request - .cpu_runs[0].ns_per_request')" 2000

@@ -1,0 +1,74 @@
+// SPDX-License-Identifier: MIT
+#include "bench/job.hpp"
+
+#include "bench/fio.hpp"
+
+#include <gmock/gmock.h>
+
+namespace wfq::bench {
+namespace {
+
+auto refused(const std::string& text, const char* words) {
+    return testing::Value([&] { parse_jobs(text, "my.fio"); },
+                          testing::ThrowsMessage<Error>(testing::HasSubstr(words)));
+}
+
+TEST(JobFile, GlobalsReachOnlyLaterJobs) {
+    const auto jobs = parse_jobs("[global]\nbs=4k\n[a]\n[global]\nrw=write\n[b]\nbs=1m", "");
+    ASSERT_EQ(jobs.size(), 2);
+    EXPECT_EQ(jobs[0].signature(), "rw=read bs=4k");
+    EXPECT_EQ(jobs[1].signature(), "rw=write bs=1m");
+}
+
+TEST(JobFile, CommentsGiveWeightsAndRoles) {
+    const auto jobs = parse_jobs("[a] ; wfq: sporadic\n[b]\n# wfq: weight=250, target\n", "");
+    EXPECT_TRUE(jobs[0].sporadic && !jobs[0].target && !jobs[0].weight);
+    EXPECT_TRUE(jobs[1].target && !jobs[1].sporadic);
+    EXPECT_EQ(jobs[1].weight, Weight(250));
+}
+
+TEST(JobFile, AcceptsWhatEditorsSave) {
+    const auto jobs = parse_jobs("\xef\xbb\xbf[a]\r\n  bs = 4k  # small\r\n\r\ndirect\r\n", "");
+    EXPECT_EQ(jobs.at(0).signature(), "rw=read bs=4k direct=1");
+}
+
+TEST(JobFile, CannotChooseWhereItRuns) {
+    const auto jobs = parse_jobs("[a]\nfilename=/dev/sda\ndirectory=/\noffset=1\nsize=1t", "");
+    EXPECT_TRUE(jobs.at(0).options.empty());
+}
+
+TEST(JobFile, EverySpellingOfAWriterIsOne) {
+    for (const std::string line : {"rw=write", "readwrite=randrw", "rw=randwrite:8", "rw=rw"}) {
+        EXPECT_TRUE(parse_jobs("[a]\n" + line, "")[0].writes_back()) << line;
+    }
+    EXPECT_FALSE(parse_jobs("[a]\nrw=write\nbuffered=0", "")[0].writes_back());
+}
+
+TEST(JobFile, RefusalsNameTheLine) {
+    EXPECT_TRUE(refused("[a]\r\n\r\nexec_prerun=true", "my.fio:3: the option 'exec_prerun'"));
+    EXPECT_TRUE(refused("[a]\ninclude other.fio", "not supported"));
+    EXPECT_TRUE(refused("[a]\nrw=trim", "rw cannot be"));
+    EXPECT_TRUE(refused("[a]\nioengine=./mine.so", "ioengine cannot be"));
+    EXPECT_TRUE(refused("[a]\nbs=${SIZE}", "bs cannot be"));
+    EXPECT_TRUE(refused("[a]\n# wfq: weight=0", "my.fio:2"));
+    EXPECT_TRUE(refused("[a]\n# wfq: wieght=5", "wieght"));
+    EXPECT_TRUE(refused("bs=4k", "outside any section"));
+    EXPECT_TRUE(refused("[global]", "no jobs"));
+    EXPECT_TRUE(refused(std::string(max_job_file_bytes + 1, '\n'), "64 KiB"));
+}
+
+TEST(FioOutput, MayFollowPlainText) {
+    const auto totals = parse_fio_output(R"(fio: terminating on signal 15
+{"jobs": [{"error": 0, "write": {"total_ios": 0, "io_bytes": 0},
+ "read": {"total_ios": 2, "io_bytes": 8192, "clat_ns": {"percentile": {"50.000000": 3000}}}}]})");
+    EXPECT_EQ(totals.at(0).bytes, 8192);
+    EXPECT_EQ(totals.at(0).latency.p50_us, 3);
+}
+
+TEST(FioOutput, AFailedJobIsAnError) {
+    EXPECT_THROW(parse_fio_output(R"({"jobs": [{"error": 5}]})"), Error);
+    EXPECT_THROW(parse_fio_output("no JSON"), Error);
+}
+
+}  // namespace
+}  // namespace wfq::bench
