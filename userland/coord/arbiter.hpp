@@ -17,8 +17,9 @@ struct Rules {
     std::uint32_t depth = 1;
     /// The heaviest job's bytes per round: long enough that the seek between jobs is small change.
     Bytes turn{16U << 20U};
-    /// Contiguous requests are granted together up to this size, whatever the depth.
-    Bytes run{1U << 20U};
+    /// Contiguous requests are granted together up to this size, whatever the depth. Past the
+    /// kernel's readahead window they reach the disk out of order, and it seeks between them.
+    Bytes run{128U << 10U};
     /// The longest wait for a client's next request.
     Duration anticipation = std::chrono::milliseconds(4);
     Duration lease = std::chrono::seconds(2);

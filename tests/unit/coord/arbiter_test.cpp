@@ -88,7 +88,7 @@ TEST(Arbiter, StopsWaitingForAClientThatThinksLong) {
 TEST(Arbiter, GrantsAContiguousRunAtOnce) {
     Stage stage;
     for (std::uint64_t block = 0; block < 5; ++block) {
-        const auto& rank = stage.ask(stage.join("job"), 1, block * mebi / 4, mebi / 4);
+        const auto& rank = stage.ask(stage.join("job"), 1, block * mebi / 32, mebi / 32);
         EXPECT_EQ(rank.grants, block < 4 ? 1 : 0);
     }
 }

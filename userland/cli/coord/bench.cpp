@@ -89,12 +89,13 @@ void add_bench_command(CLI::App& group) {
         ->delimiter(',')
         ->allow_extra_args(false)
         ->check(CLI::IsMember(names));
-    command->add_option("--blocks", given->blocks, "Block sizes (32KiB,128KiB,1MiB,4MiB)")
+    command->add_option("--blocks", given->blocks, "Block sizes (32KiB,128KiB,512KiB,4MiB)")
         ->delimiter(',')
         ->allow_extra_args(false);
     add_quantity(*command, "--size", options.size, parse_bytes, "8MiB", "1024GiB",
                  "What the jobs of one run read between them (256MiB)")
-        ->type_name("SIZE");
+        ->type_name("SIZE")
+        ->take_last();
     command->add_option("--before-each", options.before_each,
                         "A shell command that empties the file server's cache");
     command->add_option("--launcher", given->launcher, "Starts a job, given -n RANKS PROGRAM")

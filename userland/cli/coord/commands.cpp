@@ -133,7 +133,7 @@ void add_rule_options(CLI::App& command, coord::Rules& rules) {
                  "What the heaviest job moves in one turn (16MiB)")
         ->type_name("SIZE");
     add_quantity(command, "--run", rules.run, parse_bytes, "0", "1GiB",
-                 "Grant contiguous requests together up to this size (1MiB)")
+                 "Grant contiguous requests together up to this size (128KiB)")
         ->type_name("SIZE");
     add_quantity(command, "--anticipation", rules.anticipation, parse_duration, "0", "1s",
                  "The longest wait for a client's next request (4ms)")

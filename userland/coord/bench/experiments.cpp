@@ -127,7 +127,9 @@ Finding periodic(Testbed& testbed) {
     const Options& options = testbed.options();
     const Bytes file{options.size.count / 2};
     std::vector<Member> members(4, {2, file});
-    std::optional<Crowd> crowd(std::in_place, testbed, members, std::nullopt);
+    Rules rules = options.rules;
+    rules.policy = "wfq";
+    std::optional<Crowd> crowd(std::in_place, testbed, members, rules);
     const Duration whole_file = crowd->run({Task{mebibyte, file}}).front().elapsed;
     std::vector<std::optional<Task>> tasks;
     std::vector<Duration> alone;
@@ -151,18 +153,16 @@ Finding periodic(Testbed& testbed) {
         table.rows.push_back({name, mean, pair(0), pair(2)});
         return mean;
     };
-    measure("no coordinator");
-    Rules rules = options.rules;
-    rules.policy = "wfq";
-    crowd.emplace(testbed, members, rules);
     const double equal = measure("wfq, equal weights");
     rules.policy = "sets";
     crowd.emplace(testbed, members, rules);
     const double sets = measure("sets");
+    crowd.emplace(testbed, members, std::nullopt);
+    measure("no coordinator");
     return {{"Periodic jobs",
              fmt::format("Four jobs of 2 MPI ranks alternate sleeping and reading, two in cycles "
                          "of {} and two in cycles of {}. A slowdown is a job's time over its time "
-                         "alone with no coordinator.",
+                         "alone under the coordinator.",
                          to_string(members.front().period), to_string(members.back().period)),
              table,
              {bars(table, 3, "slowdown")}},

@@ -12,7 +12,7 @@ namespace wfq::coord::bench {
 struct Options {
     std::filesystem::path folder;
     Bytes size{256U << 20U};  ///< that the jobs of one run read between them
-    std::vector<Bytes> blocks{{32U << 10U}, {128U << 10U}, {1U << 20U}, {4U << 20U}};
+    std::vector<Bytes> blocks{{32U << 10U}, {128U << 10U}, {512U << 10U}, {4U << 20U}};
     Rules rules;
     std::vector<std::string> launcher{"mpirun"};
     std::filesystem::path program;  ///< compiled with mpicc if empty
