@@ -5,6 +5,8 @@
 
 #include "wfq.h"
 
+/* Each level costs time with interrupts off. Deeper ones join their ancestor. */
+#define MAX_LEVEL	32
 #define SUBMITTER_BITS	6
 
 /*
@@ -139,7 +141,8 @@ static void wfq_pd_online(struct blkg_policy_data *pd)
 	struct wfq_disk *disk = wfq_disk_of(pd->blkg->q);
 	struct blkcg_gq *blkg = pd->blkg;
 
-	if (!disk || disk->leaving || (blkg->parent && !disk->root))
+	if (!disk || disk->leaving || (blkg->parent && !disk->root) ||
+	    blkg->blkcg->css.cgroup->level > MAX_LEVEL)
 		return;
 	if (blkg->parent) {
 		group->parent = wfq_group_of(disk, blkg->parent);

@@ -8,6 +8,7 @@
 
 enum stage {
 	STAGE_NEW,
+	STAGE_FLUSHING,	/* new, and with a flush to come before any data */
 	STAGE_SENT,	/* the scheduler counts it as in flight */
 	STAGE_PAID,	/* completed, or taken back to be sent again */
 };
@@ -159,7 +160,8 @@ void wfq_prepare_request(struct request *rq)
 	struct wfq_disk *disk = disk_of(rq->q);
 
 	state->group = NULL;
-	state->ticket.stage = STAGE_NEW;
+	state->ticket.stage = rq->cmd_flags & REQ_PREFLUSH ? STAGE_FLUSHING :
+							     STAGE_NEW;
 	atomic_inc(&disk->tags);
 	if (READ_ONCE(disk->contended) && !wfq_tags_are_plenty(disk))
 		set_owner(state, wfq_get_current_group(disk),
@@ -170,7 +172,7 @@ void wfq_prepare_request(struct request *rq)
 static bool is_new_io(struct request *rq)
 {
 	return compat_request_was_prepared(rq) && !blk_rq_is_passthrough(rq) &&
-	       rq->bio && state_of(rq)->ticket.stage == STAGE_NEW;
+	       rq->bio && state_of(rq)->ticket.stage < STAGE_SENT;
 }
 
 static void settle_owner(struct wfq_disk *disk, struct request *rq)
@@ -299,6 +301,18 @@ static noinline void send_batch(struct wfq_disk *disk)
 	}
 }
 
+/* A polled request ends when its owner chooses, so nobody may wait for it. */
+static void let_go(struct wfq_disk *disk, struct request *rq)
+{
+	struct wfq_request *state = state_of(rq);
+
+	if (!compat_request_was_prepared(rq) || state->ticket.stage != STAGE_SENT)
+		return;
+	state->ticket.stage = STAGE_PAID;
+	wfq_sched_complete(&disk->sched, &state->group->core, &state->ticket,
+			   false);
+}
+
 /* Called while wfq_has_work(). The request may belong to another @hctx. */
 struct request *wfq_dispatch_request(struct blk_mq_hw_ctx *hctx)
 {
@@ -310,8 +324,11 @@ struct request *wfq_dispatch_request(struct blk_mq_hw_ctx *hctx)
 	if (list_empty(&disk->sent))
 		send_batch(disk);
 	rq = list_first_entry_or_null(&disk->sent, struct request, queuelist);
-	if (rq)
+	if (rq) {
 		list_del_init(&rq->queuelist);
+		if (unlikely(rq->cmd_flags & REQ_POLLED))
+			let_go(disk, rq);
+	}
 	publish(disk);
 	spin_unlock_irqrestore(&disk->lock, flags);
 	return rq;
@@ -346,7 +363,7 @@ void wfq_completed_request(struct request *rq, u64 now)
 
 	if (prepared && state_of(rq)->ticket.stage == STAGE_SENT) {
 		take_back(rq, true, now);
-	} else if ((!prepared || state_of(rq)->ticket.stage == STAGE_NEW) &&
+	} else if ((!prepared || state_of(rq)->ticket.stage == STAGE_FLUSHING) &&
 		   req_op(rq) == REQ_OP_WRITE &&
 		   !(rq->rq_flags & RQF_FLUSH_SEQ)) {
 		lock_at(disk, &flags, now);

@@ -88,7 +88,10 @@ void wfq_wake_quota_waiters(struct wfq_disk *disk, struct wfq_blkg *group,
 {
 	int room = quota_room(disk, group, lane);
 
-	if (room > 0)
+	/* Those woken may allocate for another group, and so wake nobody here. */
+	if (!atomic_read(&group->tags[lane]))
+		wake_up_all(&group->quota_wait[lane]);
+	else if (room > 0)
 		wake_up_nr(&group->quota_wait[lane], room);
 }
 
@@ -152,31 +155,48 @@ static void wait_for_spare_tag(struct wfq_disk *disk, struct wfq_blkg *group)
 	wfq_unlock(disk, flags);
 }
 
-/* A flush cannot be queued, so whoever asks for one waits its turn first. */
-static void pay_for_flush(struct wfq_disk *disk, struct wfq_blkg *group,
-			  bool may_wait)
+/*
+ * A flush cannot be queued, so whoever asks for one waits its turn first.
+ * Returns false if that turn has not come.
+ */
+static bool pay_for_flush(struct wfq_disk *disk, struct wfq_blkg *group,
+			  u32 unseen_bytes, bool may_wait)
 {
 	unsigned long flags, give_up = jiffies + nsecs_to_jiffies(WFQ_MAX_WAIT_NS);
+	bool ahead;
 
 	wfq_lock(disk, &flags);
-	while (may_wait && wfq_tree_is_ahead(&group->core.node) &&
+	while ((ahead = wfq_tree_is_ahead(&group->core.node)) && may_wait &&
 	       time_before(jiffies, give_up)) {
 		wfq_unlock(disk, flags);
 		__set_current_state(TASK_UNINTERRUPTIBLE);
 		io_schedule_timeout(1);
 		wfq_lock(disk, &flags);
 	}
-	wfq_sched_charge_flush(&disk->sched, &group->core);
+	wfq_sched_charge_flush(&disk->sched, &group->core, unseen_bytes);
 	wfq_unlock(disk, flags);
+	return !ahead;
 }
 
-/* Called instead of limit_depth on older kernels, with the queue entered. */
+/* Called on older kernels, where such a bio's data passes the elevator by too. */
 void wfq_flush_seen(struct bio *bio)
 {
 	struct wfq_disk *disk = wfq_disk_of(bdev_get_queue(bio->bi_bdev));
 
 	if (disk)
-		pay_for_flush(disk, wfq_group_of(disk, bio->bi_blkg), false);
+		pay_for_flush(disk, wfq_group_of(disk, bio->bi_blkg),
+			      bio->bi_iter.bi_size, false);
+}
+
+/* Leaves next to nothing, whether the kernel counts for a word or for the map. */
+static void make_allocation_fail(struct blk_mq_alloc_data *data)
+{
+	struct sbitmap_queue *map = &data->hctx->sched_tags->bitmap_tags;
+
+	/* Here and not at set-up, as a change of nr_requests can replace the map. */
+	if (READ_ONCE(map->min_shallow_depth) != 1)
+		sbitmap_queue_min_shallow_depth(map, 1);
+	data->shallow_depth = 1;
 }
 
 static noinline void admit(struct wfq_disk *disk, blk_opf_t opf,
@@ -186,20 +206,21 @@ static noinline void admit(struct wfq_disk *disk, blk_opf_t opf,
 	bool may_wait = !(data->flags & BLK_MQ_REQ_NOWAIT) && !urgent;
 	enum wfq_lane lane = wfq_lane_of(opf, get_current_ioprio());
 	struct wfq_blkg *group = wfq_get_current_group(disk);
+	bool in_turn = true;
 
-	if (op_is_flush(opf)) {
-		/* A kernel thread flushes for everyone. */
-		pay_for_flush(disk, group,
-			      may_wait && !(current->flags & PF_KTHREAD));
-	} else if (may_wait) {
+	/* A kernel thread flushes for everyone, so it does not wait. */
+	if (wfq_needs_flush(disk, opf))
+		in_turn = pay_for_flush(disk, group, 0, may_wait &&
+					!(current->flags & PF_KTHREAD));
+	if (may_wait) {
 		if (quota_room(disk, group, lane) <= 0)
 			wait_for_quota(disk, group, lane);
 		if (tags_are_short(disk))
 			wait_for_spare_tag(disk, group);
-	} else if (!urgent && READ_ONCE(disk->contended) &&
-		   (quota_room(disk, group, lane) <= 0 || tags_are_short(disk))) {
-		/* Next to nothing, whether it counts for a word or the map. */
-		data->shallow_depth = 1;
+	} else if ((opf & REQ_NOWAIT) && !urgent && READ_ONCE(disk->contended) &&
+		   (!in_turn || quota_room(disk, group, lane) <= 0 ||
+		    tags_are_short(disk))) {
+		make_allocation_fail(data);
 	}
 	wfq_blkg_put(group);
 }

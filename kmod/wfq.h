@@ -102,6 +102,12 @@ static inline bool wfq_is_urgent(blk_opf_t opf)
 	return opf & (REQ_META | REQ_PRIO | REQ_SWAP);
 }
 
+static inline bool wfq_needs_flush(struct wfq_disk *disk, blk_opf_t opf)
+{
+	return op_is_flush(opf) &&
+	       ((opf & REQ_PREFLUSH) || !bdev_fua(disk->queue->disk->part0));
+}
+
 static inline enum wfq_lane wfq_lane_of(blk_opf_t opf, unsigned short ioprio)
 {
 	switch (IOPRIO_PRIO_CLASS(ioprio)) {

@@ -340,10 +340,16 @@ void wfq_sched_flushed(struct wfq_sched *sched, __u64 took_ns)
 			sched->now);
 }
 
-void wfq_sched_charge_flush(struct wfq_sched *sched, struct wfq_group *group)
+void wfq_sched_charge_flush(struct wfq_sched *sched, struct wfq_group *group,
+			    __u32 written_bytes)
 {
-	__u64 price = wfq_ns_to_bytes(&sched->model, sched->model.flush_ns);
+	const struct wfq_model *model = &sched->model;
+	struct wfq_ticket data;
+	__u64 price;
 
+	wfq_classify(&data, WFQ_RAND_WRITE, written_bytes);
+	price = wfq_ns_to_bytes(model, model->flush_ns +
+				(written_bytes ? wfq_cost_ns(model, &data) : 0));
 	wfq_sched_touch(sched, group);
 	group->stats.price += price;
 	if (sched->active > 1) {

@@ -136,9 +136,11 @@ void wfq_sched_complete(struct wfq_sched *sched, struct wfq_group *group,
 
 /*
  * Cache flushes reach the disk behind the scheduler's back. One is charged
- * when it is asked for, and timed when it ends; @took_ns is 0 if unknown.
+ * when it is asked for, with any data that goes the same way, and timed when
+ * it ends; @took_ns is 0 if unknown.
  */
-void wfq_sched_charge_flush(struct wfq_sched *sched, struct wfq_group *group);
+void wfq_sched_charge_flush(struct wfq_sched *sched, struct wfq_group *group,
+			    __u32 written_bytes);
 void wfq_sched_flushed(struct wfq_sched *sched, __u64 took_ns);
 
 void wfq_sched_set_weight(struct wfq_sched *sched, struct wfq_group *group,

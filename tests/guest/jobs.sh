@@ -94,7 +94,7 @@ stat_of() {
 
 # measure SECONDS GROUP... sets mbps[GROUP] and mbps[total], from the kernel's own io.stat.
 measure() {
-    local name began stat_file=io.stat total=0
+    local name began stat_file=${stat_file:-io.stat} total=0
     local -A bytes
     began=${EPOCHREALTIME/./}
     for name in "${@:2}"; do

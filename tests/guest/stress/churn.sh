@@ -117,7 +117,7 @@ for action in "${actions[@]}"; do
 done
 
 umount /run/fs
-check "the file system is clean" e2fsck -fn /dev/modela 2>/dev/null
+check "the file system is clean" e2fsck -fp /dev/modela
 
 # The disk goes while groups are held back on it.
 disk=sda
