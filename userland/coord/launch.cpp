@@ -41,7 +41,7 @@ std::string preload_list() {
         throw Error(client + " cannot be preloaded",
                     "install wfq at a path with no space or colon");
     }
-    const std::string earlier = variable_or("LD_PRELOAD", "");
+    std::string earlier = variable_or("LD_PRELOAD", "");
     if (earlier.find(client) != std::string::npos) {
         return earlier;
     }

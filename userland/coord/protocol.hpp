@@ -70,7 +70,7 @@ struct Done {
 
 template <Number Type>
 struct Bare {
-    static constexpr Number type = Type;
+    static constexpr Number type = Type;  // NOLINT(bugprone-dynamic-static-initializers)
     void fields(auto& /*visit*/) {}
 };
 using Welcome = Bare<2>;

@@ -146,7 +146,7 @@ TEST(Arbiter, LearnsTheBandwidthAndAJobsPeriod) {
     const Status status = stage.arbiter.status(stage.now);
     EXPECT_NEAR(status.server.bandwidth, 40 * mebi, mebi);
     EXPECT_EQ(status.jobs[0].period_ns, 200'000'000);
-    EXPECT_NEAR(status.jobs[0].recent_bytes_per_second, 5 * mebi, mebi / 2);
+    EXPECT_NEAR(status.jobs[0].recent_bytes_per_second, 5 * mebi, 0.5 * mebi);
 }
 
 TEST(Arbiter, ForgetsOldFinishedJobs) {

@@ -87,6 +87,7 @@ ssize_t copy(int from, const auto* from_offset, int to, const auto* to_offset, s
 
 using namespace wfq::coord::preload;
 
+// NOLINTBEGIN(bugprone-macro-parentheses): the arguments are types and parameter lists.
 #define WFQ_EXPORT extern "C" [[gnu::visibility("default")]]
 #define WFQ_FIND_AT_LOAD(name)                       \
     [[gnu::constructor]] static void find_##name() { \
@@ -127,6 +128,8 @@ using namespace wfq::coord::preload;
                     [&](size_t piece) { return hidden<name>(#name)(to, from, offset, piece); }); \
     }                                                                                            \
     WFQ_FIND_AT_LOAD(name)
+
+// NOLINTEND(bugprone-macro-parentheses)
 
 // clang-format off
 WFQ_PLAIN(read, read, void*)
