@@ -16,16 +16,16 @@ set style fill solid noborder
 
 array titles = ["Workloads with every group at its due", "Mean use of the disk", "Mean total MB/s"]
 array formats = ["%.0f", "%.2f", "%.0f"]
-colour(policy) = policy eq "wfq" ? 0x0072b2 : 0xb0b7bf
 do for [panel = 1:3] {
     set xrange [*:*]
     set yrange [*:*]
     stats data using panel + 1 nooutput
     set xrange [0:1.25 * (panel == 1 ? workloads : STATS_max)]
     set yrange [policies - 0.4:-0.6]
+    if (panel > 1) { unset ytics }
     set title titles[panel] offset 0, -0.6 font ",13"
-    plot data using (0):0:(0):(column(panel + 1)):($0 - 0.35):($0 + 0.35):(colour(strcol(1))) \
-             :ytic(panel == 1 ? strcol(1) : "") with boxxyerror linecolor rgb variable, \
+    plot data using (0):0:(0):(column(panel + 1)):($0 - 0.35):($0 + 0.35):6 \
+             :ytic(1) with boxxyerror linecolor rgb variable, \
          "" using panel + 1:0:(sprintf(formats[panel], column(panel + 1))) \
              with labels left offset 0.4, 0
 }
