@@ -22,7 +22,7 @@ bench_volume := $(bench_matrix) $(bench_window) --file-size 640MiB
 bench_collapsing := $(bench_matrix) $(bench_window) \
 	--workloads sequential-writers,mixed-writers,sporadic
 bench_instant := --experiments cpu --warmup 0.1s --settle 0.5s --duration $(BENCH_CPU_DURATION) \
-	--policies none,mq-deadline,kyber,bfq,io.cost-measured,wfq
+	--policies none,mq-deadline,kyber,bfq,io.cost,wfq
 
 bench_guests := $(addprefix bench-on-,$(bench_all_profiles))
 .PHONY: demo bench bench-tools bench-page test-report-page $(bench_guests)

@@ -25,6 +25,8 @@ constexpr std::array<Policy, 10> known_policies{{
 }};
 
 constexpr double bfq_max_weight = 1000;
+/// At the full figures the disk's own queue never drains, and io.cost's weights do nothing.
+constexpr double cost_percent_of_measured = 95;
 
 std::string both_ways(Rate limit) {
     return fmt::format("rbps={0:.0f} wbps={0:.0f}", limit.bytes_per_second);
@@ -94,18 +96,27 @@ void Switchboard::set_cost(const Policy& policy,
         }
         return;
     }
-    std::string model = "ctrl=auto";
-    if (policy.needs_disk_figures()) {
-        model = "ctrl=user model=linear";
-        for (const auto& [name, figure] : disk_figures) {
-            model += fmt::format(" {}={:.0f}", name, std::max(figure, 1.0));
-        }
+    if (!policy.needs_disk_figures()) {
+        write_line(root_, "io.cost.model", "ctrl=auto");
+        write_line(root_, "io.cost.qos", "enable=1 ctrl=auto");
+        return;
+    }
+    // Left to itself, io.cost scales true figures up until it holds nobody back. Its scale outlives
+    // `enable=0` and cannot be set, so it is pinned where it stands and divided out of the figures.
+    write_line(root_, "io.cost.qos", "enable=1 ctrl=user rpct=0 wpct=0");
+    auto lines = parse_io_stat(root_.read("io.stat").value_or(""));
+    const double percent = lines[disk_.number()].number("cost.vrate");
+    if (percent <= 0) {
+        throw Error("the root cgroup's io.stat shows no cost.vrate",
+                    "leave io.cost-measured out of --policies");
+    }
+    std::string model = "ctrl=user model=linear";
+    for (const auto& [name, figure] : disk_figures) {
+        model += fmt::format(" {}={:.0f}", name,
+                             std::max(figure * cost_percent_of_measured / percent, 1.0));
     }
     write_line(root_, "io.cost.model", model);
-    // Left to itself, io.cost scales true figures up until it holds nobody back.
-    write_line(root_, "io.cost.qos",
-               policy.needs_disk_figures() ? "enable=1 ctrl=user rpct=0 wpct=0 min=100 max=100"
-                                           : "enable=1 ctrl=auto");
+    write_line(root_, "io.cost.qos", fmt::format("min={0:.2f} max={0:.2f}", percent));
 }
 
 bool Switchboard::select(const Policy& policy, const std::map<std::string, double>& disk_figures) {
@@ -133,6 +144,11 @@ void Switchboard::assign(std::span<const Member> members, Duration target_latenc
                          bool unreachable_limits) {
     const double heaviest = std::ranges::max(members, {}, &Member::weight).weight.value();
     const double scale = current_.name == "bfq" ? std::min(1.0, bfq_max_weight / heaviest) : 1;
+    if (unreachable_limits && current_.is_cost()) {
+        write_line(
+            root_, "io.cost.model",
+            "ctrl=user model=linear rbps=4000000000000 rseqiops=500000000 rrandiops=500000000");
+    }
     for (const auto& [group, role, weight] : members) {
         if (current_.has_weights()) {
             group.write(std::string(current_.file),

@@ -46,7 +46,7 @@ public:
     bool select(const Policy& policy, const std::map<std::string, double>& disk_figures);
 
     /// Gives each group its weight or limit. `target_latency` is what io.latency aims for. With
-    /// `unreachable_limits`, io.max does its accounting but never holds anything back.
+    /// `unreachable_limits`, io.max and io.cost do their accounting but hold nothing back.
     void assign(std::span<const Member> members, Duration target_latency, bool unreachable_limits);
     /// Lifts the limits, so that what is left of the jobs' I/O drains at once.
     void release(std::span<const Member> members);

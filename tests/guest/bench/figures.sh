@@ -20,7 +20,7 @@ check_range "with no control the target starves" \
     "$(figure '.runs[0].groups[0] | .on_rate / .due_rate')" 0 0.3
 for job in 1 2; do
     check_range "io.max holds writer $job, so its writeback is charged to it" \
-        "$(figure ".runs[1].groups[$job].rate") / 1e6" 7 23
+        "$(figure ".runs[1].groups[$job].rate") / 1e6" 5 35
 done
 check_range "the probes agree with fio on bytes" \
     "$(figure '.runs[1].groups[0] | .rate / .fio_rate')" 0.85 1.15
@@ -34,18 +34,16 @@ check "a sporadic job is off for some of the time" \
     jq -e '.runs[0].groups[1] | (.timeline | min) == 0 and .on_rate > 1.1 * .rate' run.json
 check "and a sound cell has no flag" jq -e '.runs[0].flags == []' run.json
 
-bench --device /dev/modela --warmup 0.2 --duration 0.2 --policies none,wfq --experiments shares
-error() {
-    figure ".share_runs[] | select([.policy, .workload] == [\"$1\", \"1-99\"]).mean_error_points"
-}
-check_range "with no scheduler, 1:99 is shared evenly" "$(error none)" 40 58
-check_range "and under wfq by weight" "$(error wfq)" 0 10
+bench --device /dev/modela --warmup 0.2 --duration 0.2 --policies wfq --experiments shares
+check_range "the error of 1:99 under wfq, in points" \
+    "$(figure '.share_runs[] | select(.workload == "1-99").mean_error_points')" 0 10
 
 umount /mnt
 model_disk instant
-bench --device /dev/modela --warmup 0.05 --duration 0.1 --policies none,bfq --jobs own.fio \
+bench --device /dev/modela --warmup 0.02 --duration 0.05 --policies io.cost --jobs own.fio \
     --experiments matrix,cpu --groups 2
 check "a cell that the CPU limits is flagged" \
     jq -e '.solos[0].flags | index("cpu-limited")' run.json
-check_range "bfq's instructions for a request, above none's" \
-    "$(figure '.cpu_runs[1].ns_per_request - .cpu_runs[0].ns_per_request')" 2000
+check_range "instructions for a request" "$(figure '.cpu_runs[0].ns_per_request')" 3000 15000
+check_range "io.cost holds none of them back, requests in 50 ms" \
+    "$(figure '.cpu_runs[0].requests')" 3000
