@@ -35,8 +35,8 @@
 
 #ifdef WFQ_HAVE_INIT_SCHED_TAKES_QUEUE
 #define compat_init_sched_argument	struct elevator_queue
-#define compat_elevator_get(q, given)	(given)
-#define compat_elevator_undo(eq)	((void)0)
+#define compat_elevator_get(q, given)	((void)(q), (given))
+#define compat_elevator_undo(eq)	((void)(eq))
 #else
 #define compat_init_sched_argument	struct elevator_type
 #define compat_elevator_get(q, given)	elevator_alloc(q, given)

@@ -11,3 +11,7 @@ guest-modules:
 	@scripts/build-kmod $(KERNEL)/headers $(KERNEL)/vmlinux KCFLAGS=-Werror
 	@scripts/run-kbuild tests/model-disk $(KERNEL)/headers \
 		build/model-disk/$(file <$(KERNEL)/release)
+
+.PHONY: bench-scaling
+bench-scaling: setup
+	scripts/guest tests/long/elevator/scaling.sh

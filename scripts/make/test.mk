@@ -18,3 +18,12 @@ lint: setup
 	@scripts/setup scripts/packages/lint/*.txt
 	@$(MAKE) --no-print-directory all
 	@JOBS=$(JOBS) scripts/lint $(ONLY)
+
+.PHONY: test-sanitize
+# The unit tests under AddressSanitizer and UBSan, and ten seconds of each fuzzer.
+test-sanitize: setup
+	@scripts/setup scripts/packages/test-sanitize/*.txt
+	cmake -S . -B build/sanitize -G Ninja -DCMAKE_C_COMPILER=clang -DCMAKE_CXX_COMPILER=clang++ \
+		-DWFQ_SANITIZE=address,undefined,fuzzer-no-link
+	cmake --build build/sanitize -j $(JOBS)
+	ctest --test-dir build/sanitize -j $(JOBS) --output-on-failure

@@ -100,9 +100,9 @@ static ssize_t figure_store(struct device *dev, struct device_attribute *attr,
 	return kstrtou32(page, 10, figure(dev, attr)) ?: count;
 }
 
-#define FIGURE(name) (&(struct dev_ext_attribute){			\
+#define FIGURE(name) (&((struct dev_ext_attribute){			\
 	__ATTR(name, 0644, figure_show, figure_store),			\
-	(void *)offsetof(struct model_figures, name) }.attr.attr)
+	(void *)offsetof(struct model_figures, name) }).attr.attr)
 
 static struct attribute *figure_attributes[] = {
 	FIGURE(read_mbps), FIGURE(write_mbps), FIGURE(discard_mbps),

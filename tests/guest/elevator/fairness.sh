@@ -55,7 +55,6 @@ for class in 1 2 3; do
 done
 start_jobs 2
 stop_jobs
-bytes=$(fio_result '[.jobs[].read.io_bytes] | @tsv')
-read -r realtime ordinary idle <<<"$bytes"
+read -r realtime ordinary idle < <(fio_result '[.jobs[].read.io_bytes] | @tsv')
 check_range "ionice in one group: realtime against best-effort" "$realtime / $ordinary" 8
 check_range "ionice in one group: best-effort against idle" "$ordinary / $idle" 2

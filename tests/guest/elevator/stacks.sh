@@ -21,7 +21,7 @@ through() {
     for name in a b; do
         job $name deep --filename="$1" --offset=0 --bs=16k --iodepth=8 --rw="$2"
     done
-    start_jobs
+    start_jobs 0.3
     measure 0.5 a b
     stop_jobs
     label="$2 on $1" check_share a 25 3

@@ -5,6 +5,7 @@
 #include <gtest/gtest.h>
 #include <rapidcheck.h>
 
+#include <map>
 #include <string>
 
 namespace wfq::test {
@@ -41,7 +42,6 @@ Score score(const DiskFigures& disk, const std::vector<Member>& members) {
         result.worst_guarantee = std::min(result.worst_guarantee, guarantee);
         result.detail += std::to_string(guarantee).substr(0, 4) + " ";
     }
-    if (getenv("V") && result.worst_guarantee < 0.92 && disk.seek_ns < ms) { printf(" disk %lu %lu %lu %lu %lu:", disk.read_mbps, disk.write_mbps, disk.seek_ns, disk.random_read_ns, disk.other_ns); for (auto& m: members) printf(" [w%u op%d s%d %uk d%u]", m.weight, m.job.op, m.job.sequential, m.job.bytes>>10, m.job.depth); printf("\n  %s sw=%llu", result.detail.c_str(), simulation.sched.model.switch_ns/1000); for (int i=0;i<50;i++){auto&c=simulation.sched.model.classes[i]; if(c.known) printf(" %d=%llu/%llu%s", i, c.cost_ns/1000,c.latency_ns/1000, c.trusted_until>simulation.sched.now?"*":"");} puts("");} //DBG
     return result;
 }
 
@@ -68,10 +68,9 @@ TEST(Promise, HoldsForEachCrowdOnEachDisk) {
         for (const Job& target : {random_reader, sequential_reader}) {
             for (const auto& members :
                  {against_four(target, sequential_reader), against_four(target, sequential_writer),
-                  against_mixed(target, sequential_reader), against_mixed(target, sequential_writer),
-                  against_four(target, random_reader)}) {
+                  against_mixed(target, sequential_reader),
+                  against_mixed(target, sequential_writer), against_four(target, random_reader)}) {
                 const Score result = score(disk, members);
-                if (getenv("V")) printf("%s %d use %.2f total %.0f: %s\n", name.c_str(), crowd, result.use, result.total_mbps, result.detail.c_str());
                 EXPECT_GE(result.worst_guarantee, 0.85)
                     << name << ", crowd " << crowd << ": " << result.detail;
                 ++crowd;
@@ -97,7 +96,7 @@ TEST(Promise, HoldsForAnyMixOnAnyFlashDisk) {
         }
         const Score result = score(disk, members);
         RC_LOG() << result.detail;
-        if (!getenv("V")) RC_ASSERT(result.worst_guarantee >= 0.85);
+        RC_ASSERT(result.worst_guarantee >= 0.85);
     }));
 }
 

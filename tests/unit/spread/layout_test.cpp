@@ -18,7 +18,8 @@ TEST(SpreadLayout, EveryChangedOrCutRecordIsRefused) {
 
 // Existing stores depend on these; a change here needs a new layout_version.
 TEST(SpreadLayout, VersionOneIsFixed) {
-    EXPECT_EQ(encode(Marker{{7, 4, Bytes{4096}}, 2}), "wfq-spread-target 1 7 4 4096 2\n18df84b10617c3c5\n");
+    EXPECT_EQ(encode(Marker{{7, 4, Bytes{4096}}, 2}),
+              "wfq-spread-target 1 7 4 4096 2\n18df84b10617c3c5\n");
     EXPECT_EQ(object_name({17, 3, checksum_of(17, 3, "bytes")}), "3-374fc8330cdab287");
     EXPECT_EQ((Geometry{7, 61, Bytes{4096}}.home(17, 3)), 51);
 }
