@@ -12,6 +12,9 @@
 
 /* The pause that a group can make up for: two CPU time slices. */
 #define SLACK_NS		(8 * WFQ_MS)
+/* In the shortest pause, each light group can still start a long request or turn. */
+#define AWAITED_SLACK_NS	(100 * WFQ_MS)
+#define AWAITED_SLACKS		8
 /* Overdue requests get one part in this many of the disk's time. */
 #define OVERDUE_PARTS		16
 
@@ -21,6 +24,8 @@ static void update_slack(struct wfq_sched *sched)
 
 	sched->tree.slack = wfq_ns_to_bytes(model, SLACK_NS +
 					    WFQ_TURN_SWITCHES * model->switch_ns);
+	sched->tree.awaited_slack = wfq_ns_to_bytes(model, AWAITED_SLACK_NS) +
+				    AWAITED_SLACKS * sched->tree.slack;
 }
 
 void wfq_sched_init(struct wfq_sched *sched, __u64 now)

@@ -15,19 +15,34 @@ void wfq_node_init(struct wfq_node *node, struct wfq_node *parent, __u32 weight)
 	}
 }
 
+/* Whoever leaves its share unused keeps only the slack. */
+static void forfeit_unused(const struct wfq_tree *tree,
+			   const struct wfq_node *level,
+			   struct wfq_entity *entity, bool awaited)
+{
+	__u64 floor = level->round - (awaited ? tree->awaited_slack :
+					       tree->slack) / level->active_weight;
+
+	if (wfq_before(entity->disk.round, floor))
+		wfq_credit_reset(&entity->disk, floor);
+	if (wfq_before(entity->solo.round, entity->disk.round))
+		entity->solo = entity->disk;
+}
+
 void wfq_tree_activate(struct wfq_tree *tree, struct wfq_node *node)
 {
-	__u32 weight = node->own.weight;
+	struct wfq_entity *entity = &node->own;
 
 	tree->epoch++;
 	for (;; node = node->parent) {
 		bool was_active = node->active_weight;
 
-		node->active_weight += weight;
+		node->active_weight += entity->weight;
+		forfeit_unused(tree, node, entity, false);
 		if (was_active || !node->parent)
 			return;
 		node->parent->active_children++;
-		weight = node->whole.weight;
+		entity = &node->whole;
 	}
 }
 
@@ -62,26 +77,11 @@ __u32 wfq_tree_share(struct wfq_tree *tree, struct wfq_node *node)
 	return node->share;
 }
 
-static __u64 slack_rounds(const struct wfq_tree *tree,
-			  const struct wfq_node *level)
-{
-	return tree->slack / level->active_weight;
-}
-
-/* Whoever leaves its share unused keeps only the slack. */
-static void forfeit_unused(struct wfq_entity *entity, __u64 floor)
-{
-	if (wfq_before(entity->disk.round, floor))
-		wfq_credit_reset(&entity->disk, floor);
-	if (wfq_before(entity->solo.round, entity->disk.round))
-		entity->solo = entity->disk;
-}
-
 static inline void enter(const struct wfq_tree *tree, struct wfq_node *level,
 			 struct wfq_entity *entity, bool ready, bool awaited)
 {
 	if (ready || awaited)
-		forfeit_unused(entity, level->round - slack_rounds(tree, level));
+		forfeit_unused(tree, level, entity, awaited);
 	wfq_heap_set(&level->ready, &entity->ready, ready, entity->disk.round);
 	wfq_heap_set(&level->awaited, &entity->awaited, awaited,
 		     entity->solo.round);
@@ -161,9 +161,10 @@ static void advance_round(struct wfq_node *level,
 static __u64 charge(const struct wfq_tree *tree, struct wfq_node *level,
 		    struct wfq_entity *entity, __u64 disk, __u64 solo)
 {
-	__u64 slack = slack_rounds(tree, level), passed_up = solo, ceiling;
+	__u64 slack = tree->slack / level->active_weight;
+	__u64 passed_up = solo, ceiling;
 
-	forfeit_unused(entity, level->round - slack);
+	forfeit_unused(tree, level, entity, entity->awaited.from);
 	wfq_heap_set(&level->ready, &entity->ready, false, 0);
 	if (!is_ahead(level, entity))
 		advance_round(level, entity);

@@ -50,6 +50,7 @@ struct wfq_node {
 struct wfq_tree {
 	struct wfq_node *root;
 	__u64 slack;	/* bytes of a whole round that survive a pause */
+	__u64 awaited_slack;	/* the same, for a group that is being slowed */
 	__u64 epoch;	/* counts changes to the active weights */
 };
 
