@@ -30,12 +30,20 @@ static void activate(struct wfq_sched *sched, struct wfq_group *group)
 		wfq_activity_place(sched, first_active(sched));
 }
 
-/* The group pays for as much of the wait as the disk spent doing nothing. */
+/*
+ * The group pays for as much of the wait as the disk spent doing nothing. A
+ * busy CPU may be to blame, so everyone shares a part too small to abuse.
+ */
 static void stop_idling(struct wfq_sched *sched, struct wfq_group *group)
 {
+	__u64 idled_ns = sched->idled_ns - group->idled_from_ns, excused_ns;
+
 	if (!group->idling.from)
 		return;
-	group->idled_ns = sched->idled_ns - group->idled_from_ns;
+	excused_ns = wfq_min(idled_ns - wfq_min(idled_ns / 2, group->think_ns),
+			     group->excuse_ns);
+	group->excuse_ns -= excused_ns;
+	group->idled_ns = idled_ns - excused_ns;
 	wfq_heap_remove(&sched->idling_groups, &group->idling);
 }
 
@@ -103,7 +111,10 @@ static __u64 idle_ns(const struct wfq_sched *sched,
 	if (2 * group->think_ns > wfq_min(worth_ns, sched->settings.slice_idle_ns) ||
 	    !(has_turn || wfq_group_is_slowed(group)))
 		return 0;
-	return wfq_max(wfq_min(worth_ns, 4 * group->think_ns + MIN_IDLE_NS),
+	/* Giving up early keeps the disk busy, for as long as it can catch up. */
+	if (wfq_tree_is_far_behind(&sched->tree, &group->node))
+		return worth_ns;
+	return wfq_max(wfq_min(worth_ns, 2 * group->think_ns + MIN_IDLE_NS),
 		       has_turn ? sched->model.switch_ns : 0);
 }
 

@@ -33,12 +33,14 @@ struct wfq_group {
 	__u64 gap_ns;			/* the pause before its latest */
 	__u64 idled_ns;			/* waited for and not yet charged */
 	__u64 idled_from_ns;
+	__u64 excuse_ns;		/* of waiting that it need not pay for */
 	__s64 delay_ns;			/* by others, beyond what it tolerates */
 	__u64 last_cost_ns;
 	__u64 stream_end[WFQ_OPS];
 	struct wfq_stats stats;
 };
 
+#define WFQ_EXCUSE_MAX_NS	(16 * WFQ_MS)
 #define WFQ_DELAY_MIN_NS	(-(__s64)WFQ_MS)
 #define WFQ_DELAY_MAX_NS	(250 * (__s64)WFQ_MS)
 
@@ -70,6 +72,8 @@ static inline void wfq_group_note_progress(struct wfq_group *group,
 	group->delay_ns = delay < WFQ_DELAY_MIN_NS ? WFQ_DELAY_MIN_NS :
 			  delay > WFQ_DELAY_MAX_NS ? WFQ_DELAY_MAX_NS : delay;
 	group->gap_ns = 0;
+	group->excuse_ns = wfq_min(group->excuse_ns + solo_ns / 8,
+				   WFQ_EXCUSE_MAX_NS);
 }
 
 /* A rare long pause, such as a lost CPU time slice, moves the estimate little. */

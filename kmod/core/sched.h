@@ -51,6 +51,7 @@ struct wfq_turn {
 	__s64 bytes_left;
 	bool patient;		/* worth leaving the disk idle for */
 	enum wfq_probe probe;
+	__u8 probed_class;
 	const struct wfq_class *stalest;	/* of those refused a probe */
 	__u64 probe_began, next_probe_at;
 };

@@ -139,6 +139,25 @@ bool wfq_tree_is_ahead(const struct wfq_node *node)
 	return false;
 }
 
+static bool is_far_behind(const struct wfq_tree *tree,
+			  const struct wfq_node *level,
+			  const struct wfq_entity *entity)
+{
+	return wfq_before(entity->solo.round, level->round -
+			  tree->awaited_slack / 2 / level->active_weight);
+}
+
+bool wfq_tree_is_far_behind(const struct wfq_tree *tree,
+			    const struct wfq_node *node)
+{
+	if (node->active_children && is_far_behind(tree, node, &node->own))
+		return true;
+	for (; node->parent; node = node->parent)
+		if (is_far_behind(tree, node->parent, &node->whole))
+			return true;
+	return false;
+}
+
 static __u64 earlier(__u64 round, const struct wfq_heap_node *other)
 {
 	return other && wfq_before(other->key, round) ? other->key : round;

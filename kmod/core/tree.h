@@ -64,6 +64,8 @@ void wfq_tree_place(struct wfq_tree *tree, struct wfq_node *node, bool ready,
 		    bool awaited);
 __u32 wfq_tree_share(struct wfq_tree *tree, struct wfq_node *node);
 bool wfq_tree_is_ahead(const struct wfq_node *node);
+bool wfq_tree_is_far_behind(const struct wfq_tree *tree,
+			    const struct wfq_node *node);
 
 /* Each of these two takes effect at the node's next wfq_tree_place(). */
 void wfq_tree_charge(struct wfq_tree *tree, struct wfq_node *node, __u64 disk,

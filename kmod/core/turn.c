@@ -3,6 +3,7 @@
 #include "turn.h"
 
 #define PROBE_MAX_NS	(100 * WFQ_MS)
+#define PROBE_STRAY_NS	(2 * WFQ_MS)
 /* The pause after a probe, in its own lengths. */
 #define PROBE_PAUSES	8
 
@@ -62,6 +63,7 @@ void wfq_turn_consider_probe(struct wfq_sched *sched, struct wfq_group *group,
 	turn->group = group;
 	turn->probe = WFQ_PROBE_DRAIN;
 	turn->probe_began = sched->now;
+	turn->probed_class = ticket->class_index;
 }
 
 static __u64 turn_bytes(const struct wfq_sched *sched,
@@ -82,6 +84,11 @@ void wfq_turn_sent(struct wfq_sched *sched, struct wfq_group *group,
 	const struct wfq_model *model = &sched->model;
 	struct wfq_turn *turn = &sched->turn;
 
+	/* Long requests of another class only put the group further ahead. */
+	if (turn->probe > WFQ_PROBE_DRAIN &&
+	    ticket->class_index != turn->probed_class &&
+	    wfq_cost_ns(model, ticket) > PROBE_STRAY_NS)
+		end_probe(sched);
 	if (turn->group != group) {
 		if (turn->probe)
 			end_probe(sched);
