@@ -111,7 +111,8 @@ EarlierState observe(const Disk& disk, const Cgroup& root,
         }
     }
     for (const std::string limit : {"/proc/sys/vm/dirty", "/proc/sys/vm/dirty_background"}) {
-        const auto file = limit + (read_attribute(limit + "_bytes") == "0" ? "_ratio" : "_bytes");
+        const auto file = fmt::format("{}_{}", limit,
+                                      read_attribute(limit + "_bytes") == "0" ? "ratio" : "bytes");
         state.dirty_limits.emplace_back(file, read_attribute(file));
     }
     const auto handed_down = root.read("cgroup.subtree_control").value_or("");

@@ -114,7 +114,7 @@ void Plan::add_experiment(std::vector<Step>& steps, StepKind kind,
                 steps.push_back({kind, workload, policy, repetition});
             }
         }
-        std::ranges::rotate(order, order.begin() + 1);
+        std::rotate(order.begin(), order.begin() + 1, order.end());
     }
 }
 
