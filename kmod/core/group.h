@@ -56,7 +56,7 @@ static inline bool wfq_group_is_slowed(const struct wfq_group *group)
 
 /*
  * A request worth @solo_ns has completed. The promise lets others delay it by
- * solo * (1 - share) / share, and they are held back from half of that. Less
+ * solo * (1 - share) / share, and they are held back from 3/4 of that. Less
  * than 2 % is noise, and never worth an idle disk.
  */
 static inline void wfq_group_note_progress(struct wfq_group *group,
@@ -65,7 +65,7 @@ static inline void wfq_group_note_progress(struct wfq_group *group,
 {
 	__u64 alone_ns = wfq_min(solo_ns + group->gap_ns, WFQ_DELAY_MAX_NS);
 	__u64 allowed_ns = alone_ns * (WFQ_SHARE_ALL - share) / share;
-	__s64 tolerated = wfq_max(allowed_ns / 2, alone_ns / 50);
+	__s64 tolerated = wfq_max(allowed_ns - allowed_ns / 4, alone_ns / 50);
 	__s64 delay = group->delay_ns - tolerated +
 		      wfq_since(now - group->progress_at, solo_ns);
 

@@ -148,15 +148,20 @@ static void measure_cost(struct wfq_model *model, unsigned int index,
 			 __u64 sample, __u64 now)
 {
 	struct wfq_class *c = &model->classes[index];
-	unsigned int shift = wfq_class_size_shift(index);
+	unsigned int shift = wfq_class_size_shift(index), kind = index / WFQ_SIZES;
 
 	c->cost_ns = plausible(is_trusted(c, now) ?
 		blend(c->cost_ns, wfq_min(sample, 4 * c->cost_ns), 4) : sample);
 	c->cost_due = now + refresh_ns(c);
 	c->trusted_until = now + TRUSTED_REFRESHES * refresh_ns(c);
-	if (index / WFQ_SIZES == WFQ_SEQ_READ && shift >= RATE_MIN_SHIFT)
-		model->read_mbps = wfq_clamp((1000ULL << shift) / c->cost_ns, 1,
-					     WFQ_MAX_READ_MBPS);
+
+	/* Random reads stand in until a stream has been seen. */
+	if (shift < RATE_MIN_SHIFT ||
+	    kind > (model->stream_rate_known ? WFQ_SEQ_READ : WFQ_RAND_READ))
+		return;
+	model->stream_rate_known = kind == WFQ_SEQ_READ;
+	model->read_mbps = wfq_clamp((1000ULL << shift) / c->cost_ns, 1,
+				     WFQ_MAX_READ_MBPS);
 }
 
 /*

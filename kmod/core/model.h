@@ -71,7 +71,7 @@ struct wfq_model {
 	struct wfq_ticket resumed;
 	__u64 resumed_ns;	/* its unloaded latency, which includes a switch */
 	__u64 switch_due, flushed_at;
-	bool switch_known;
+	bool switch_known, stream_rate_known;
 };
 
 void wfq_model_init(struct wfq_model *model, __u64 now);

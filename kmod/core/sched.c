@@ -15,6 +15,8 @@
 /* In the shortest pause, each light group can still start a long request or turn. */
 #define AWAITED_SLACK_NS	(100 * WFQ_MS)
 #define AWAITED_SLACKS		8
+/* Between windows, where no price is needed yet and learning is most of the work. */
+#define LONE_REST_NS		(20 * WFQ_MS)
 /* Overdue requests get one part in this many of the disk's time. */
 #define OVERDUE_PARTS		16
 
@@ -33,6 +35,7 @@ void wfq_sched_init(struct wfq_sched *sched, __u64 now)
 	sched->now = now;
 	sched->next_overdue_at = now;
 	sched->calm_from = now;
+	sched->learn_at = now;
 	sched->turn.next_probe_at = now;
 	sched->settings.slice_idle_ns = 8 * WFQ_MS;
 	sched->tree.epoch = 1;
@@ -289,6 +292,24 @@ bool wfq_sched_submit(struct wfq_sched *sched, struct wfq_group *group,
 	return false;
 }
 
+/* Returns whether a window has ended. */
+static bool learn(struct wfq_sched *sched, const struct wfq_ticket *ticket)
+{
+	struct wfq_completion seen = {
+		.at = sched->now,
+		.busy_ns = sched->now - sched->progress_at,
+		.shared = sched->active > 1 &&
+			  sched->turn.probe != WFQ_PROBE_MEASURE,
+		.drained = sched->in_flight == 1,
+	};
+
+	if (!wfq_learn(&sched->model, ticket, &seen))
+		return false;
+	update_slack(sched);
+	sched->learn_at = sched->now + LONE_REST_NS;
+	return true;
+}
+
 static void note_progress(struct wfq_sched *sched, struct wfq_group *group,
 			  const struct wfq_ticket *ticket)
 {
@@ -303,21 +324,13 @@ void wfq_sched_complete(struct wfq_sched *sched, struct wfq_group *group,
 			const struct wfq_ticket *ticket, bool timed)
 {
 	struct wfq_model *model = &sched->model;
-	struct wfq_completion seen = {
-		.at = sched->now,
-		.busy_ns = sched->now - sched->progress_at,
-		.shared = sched->active > 1 &&
-			  sched->turn.probe != WFQ_PROBE_MEASURE,
-		.drained = sched->in_flight == 1,
-	};
 	bool window_ended = false;
 
 	if (sched->stalled && wfq_before(ticket->sent_at, sched->stalled_at))
 		sched->stalled--;
-	else if (timed && !sched->stalled)
-		window_ended = wfq_learn(model, ticket, &seen);
-	if (window_ended)
-		update_slack(sched);
+	else if (timed && !sched->stalled &&
+		 (sched->active > 1 || !wfq_before(sched->now, sched->learn_at)))
+		window_ended = learn(sched, ticket);
 	if (sched->active > 1)
 		note_progress(sched, group, ticket);
 	sched->completed_at = sched->now;

@@ -75,6 +75,7 @@ struct wfq_sched {
 	__u64 disk_end;		/* the sector after the last dispatch */
 	__u64 next_overdue_at;
 	__u64 calm_from;
+	__u64 learn_at;		/* from a lone group, next */
 	__u64 mixed_until;	/* a group is mixing ionice classes */
 	bool mixed;
 	__u64 stalled_at;

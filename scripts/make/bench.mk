@@ -5,7 +5,7 @@ BENCH_PROFILES ?= $(bench_all_profiles)
 BENCH_REPETITIONS ?= 1
 BENCH_DURATION ?= 1.5s
 # A disk that seeks needs long turns, and so a longer window.
-BENCH_HDD_DURATION ?= 5s
+BENCH_HDD_DURATION ?= 10s
 BENCH_CPU_DURATION ?= 0.3s
 # Besides ssd, which meets every rival.
 BENCH_POLICIES ?= none,bfq,wfq
