@@ -20,9 +20,9 @@
 char LICENSE[] SEC("license") = "GPL";
 
 /* Set by the loader. A major number of 0 means every disk. */
-const volatile __u32 only_major;
-const volatile __u32 only_minor;
-const volatile bool stream_completions;
+__u32 only_major;
+__u32 only_minor;
+bool stream_completions;
 
 /* What could not be recorded. */
 __u64 dropped_uncounted;

@@ -26,6 +26,10 @@ constexpr Duration status_period = 1s;
 /// For what sends no event: new disks, and the module being loaded by hand.
 constexpr Duration survey_period = 5s;
 
+Config config_of(const Machine& machine, const DaemonOptions& options) {
+    return options.config ? read_config(*options.config, machine.disks()) : Config{};
+}
+
 FileDescriptor lock_daemon(const Machine& machine) {
     make_folder(machine.state_folder());
     auto lock = try_lock_file(machine.state_folder() / "daemon.lock");
@@ -72,9 +76,9 @@ public:
         }
     }
 
-    void run(Signals& signals) {
+    void run(const Config& config, Signals& signals) {
         disks_.refresh();
-        load();
+        load(config);
         if (disks_.selected().empty()) {
             log("no disk uses wfq yet, so weights do nothing (fix: run `wfqctl enable DISK`)");
         }
@@ -96,9 +100,7 @@ public:
 
 private:
     /// Changes nothing until all that can be refused has been accepted.
-    void load() {
-        const auto config =
-            options_.config.empty() ? Config{} : read_config(options_.config, machine_.disks());
+    void load(const Config& config) {
         const auto listen = options_.listen ? options_.listen : config.listen;
         const bool has_goals = std::any_of(config.groups.begin(), config.groups.end(),
                                            [](const GroupRule& rule) { return bool{rule.goal}; });
@@ -110,7 +112,6 @@ private:
         const std::scoped_lock guard{mutex_};
         controller_.configure(config.groups);
         reload_failed_ = false;
-        last_tick_ = Clock::now();
         publish();
     }
 
@@ -146,7 +147,7 @@ private:
 
     void reload() {
         try {
-            load();
+            load(config_of(machine_, options_));
             log("reloaded");
         } catch (const Error& error) {
             log("keeping the old settings: " + describe(error));
@@ -230,9 +231,11 @@ private:
 }  // namespace
 
 void run_daemon(const Machine& machine, const DaemonOptions& options) {
+    // A bad file is refused before anything is touched.
+    const auto config = config_of(machine, options);
     Signals signals{SIGINT, SIGTERM, SIGHUP, SIGQUIT};
     std::signal(SIGPIPE, SIG_IGN);
-    Daemon{machine, options}.run(signals);
+    Daemon{machine, options}.run(config, signals);
     log("stopped; the weights are restored");
 }
 

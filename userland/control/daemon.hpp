@@ -8,8 +8,7 @@ namespace wfq::control {
 inline constexpr const char* default_listen = "127.0.0.1:9748";
 
 struct DaemonOptions {
-    /// No file if empty.
-    std::filesystem::path config;
+    std::optional<std::filesystem::path> config;
     /// As parse_listen() gives it; wins over the file's.
     std::optional<std::string> listen;
 };

@@ -83,9 +83,9 @@ Probes::Probes(const Options& options)
         refuse_loading(errno);
     }
     const auto disk = options.disk.value_or(DeviceNumber{});
-    skeleton_->rodata->only_major = disk.major_number;
-    skeleton_->rodata->only_minor = disk.minor_number;
-    skeleton_->rodata->stream_completions = options.stream_completions;
+    skeleton_->bss->only_major = disk.major_number;
+    skeleton_->bss->only_minor = disk.minor_number;
+    skeleton_->bss->stream_completions = options.stream_completions;
     bpf_map__set_max_entries(skeleton_->maps.completions,
                              options.stream_completions ? ring_bytes : getpagesize());
     if (block_probes__load(skeleton_.get()) != 0 || block_probes__attach(skeleton_.get()) != 0) {

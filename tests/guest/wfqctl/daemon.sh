@@ -72,3 +72,10 @@ for group in db new; do
     check "stopping restores $group" weight_is $group "default 100"
 done
 check "and keeps a user's weight" weight_is own "default 700"
+
+start_daemon --listen off --config <(printf '[[group]]\nname = "db"\nweight = 9\n')
+check "a file that can be read only once works" weight_is db "default 9"
+kill -KILL "$daemon"
+wait "$daemon" 2>/dev/null || true
+wfqctl daemon --restore
+check "--restore cleans up after kill -9" weight_is db "default 100"

@@ -70,7 +70,7 @@ protected:
 
     Disk add_stacked(const std::string& name, const std::string& number,
                      const std::vector<std::string>& beneath) const {
-        const auto disk = add_disk(name, number, "none");
+        auto disk = add_disk(name, number, "none");
         std::filesystem::remove_all(disk.folder() / "mq");
         for (const auto& lower : beneath) {
             link(disk.folder() / "slaves" / lower, machine.at("sys/class/block") / lower);

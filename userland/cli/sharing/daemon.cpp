@@ -43,34 +43,27 @@ void print_daemon_status(bool json) {
     print(status->goals.empty() ? "" : table.text());
 }
 
+void check_config(const std::string& path) {
+    for (const auto& rule : control::read_config(path, Disks{}).groups) {
+        print_line(fmt::format("{}:{}{}", rule.name,
+                               rule.weight ? " weight " + to_string(*rule.weight) : "",
+                               rule.goal ? " goal " + to_string(rule.goal) : ""));
+    }
+    print_line("The file is valid.");
+}
+
 void serve_or_ask(const DaemonArguments& arguments) {
+    const auto listen =
+        arguments.listen ? std::optional{control::parse_listen(*arguments.listen)} : std::nullopt;
     if (arguments.status) {
         print_daemon_status(arguments.json);
-        return;
-    }
-    if (arguments.restore) {
+    } else if (arguments.restore) {
         control::restore_weights(Machine{});
-        return;
+    } else if (arguments.check) {
+        check_config(arguments.config.value_or(""));
+    } else {
+        control::run_daemon(Machine{}, {arguments.config, listen});
     }
-    control::DaemonOptions options;
-    if (arguments.listen) {
-        options.listen = control::parse_listen(*arguments.listen);
-    }
-    if (arguments.config) {
-        // A bad file is refused before anything is touched.
-        options.config = *arguments.config;
-        const auto config = control::read_config(options.config, Disks{});
-        if (arguments.check) {
-            for (const auto& rule : config.groups) {
-                print_line(fmt::format("{}:{}{}", rule.name,
-                                       rule.weight ? " weight " + to_string(*rule.weight) : "",
-                                       rule.goal ? " goal " + to_string(rule.goal) : ""));
-            }
-            print_line(*arguments.config + " is valid.");
-            return;
-        }
-    }
-    control::run_daemon(Machine{}, options);
 }
 
 void add_daemon(CLI::App& app) {
