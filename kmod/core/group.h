@@ -19,6 +19,7 @@ struct wfq_group {
 	struct wfq_node node;
 	struct wfq_lanes lanes;
 	__u32 queued, in_flight, last_depth;
+	__u16 last_fill;
 	bool active;
 	__u8 last_lane;
 
@@ -40,6 +41,7 @@ struct wfq_group {
 	struct wfq_stats stats;
 };
 
+#define WFQ_SHORT_DELAY_NS	(140 * WFQ_US)
 #define WFQ_EXCUSE_MAX_NS	(16 * WFQ_MS)
 #define WFQ_DELAY_MIN_NS	(-(__s64)WFQ_MS)
 #define WFQ_DELAY_MAX_NS	(250 * (__s64)WFQ_MS)
@@ -56,8 +58,9 @@ static inline bool wfq_group_is_slowed(const struct wfq_group *group)
 
 /*
  * A request worth @solo_ns has completed. The promise lets others delay it by
- * solo * (1 - share) / share, and they are held back from 3/4 of that. Less
- * than 2 % is noise, and never worth an idle disk.
+ * solo * (1 - share) / share. They are held back from half of that, or from up
+ * to 3/4 where holding would cost about as long as the delay. Less than 2 % is
+ * noise, and never worth an idle disk.
  */
 static inline void wfq_group_note_progress(struct wfq_group *group,
 					   __u64 solo_ns, __u32 share,
@@ -65,7 +68,9 @@ static inline void wfq_group_note_progress(struct wfq_group *group,
 {
 	__u64 alone_ns = wfq_min(solo_ns + group->gap_ns, WFQ_DELAY_MAX_NS);
 	__u64 allowed_ns = alone_ns * (WFQ_SHARE_ALL - share) / share;
-	__s64 tolerated = wfq_max(allowed_ns - allowed_ns / 4, alone_ns / 50);
+	__s64 tolerated = wfq_max(wfq_clamp(WFQ_SHORT_DELAY_NS, allowed_ns / 2,
+					    allowed_ns - allowed_ns / 4),
+				  alone_ns / 50);
 	__s64 delay = group->delay_ns - tolerated +
 		      wfq_since(now - group->progress_at, solo_ns);
 

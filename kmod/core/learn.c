@@ -3,7 +3,7 @@
 
 /* A window is long enough that the requests across its ends hardly count. */
 #define WINDOW_MIN_NS		(2 * WFQ_MS)
-#define WINDOW_MAX_REQUESTS	0x8000
+#define WINDOW_MAX_REQUESTS	1024
 #define EXCLUSIVE_OVERLAPS	4
 #define EXCLUSIVE_MAX_NS	(32 * WFQ_MS)
 #define SHARED_LATENCIES	16

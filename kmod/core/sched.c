@@ -9,6 +9,7 @@
  */
 #define FILL_LIMIT		(WFQ_FILL_ALL * 3 / 2)
 #define CALM_FILL_LIMIT		(WFQ_FILL_ALL * 3)
+#define SMALL_FILL		(WFQ_FILL_ALL / 3)
 
 /* The pause that a group can make up for: two CPU time slices. */
 #define SLACK_NS		(8 * WFQ_MS)
@@ -88,23 +89,36 @@ static bool is_draining(const struct wfq_sched *sched)
 	return sched->turn.probe == WFQ_PROBE_DRAIN && sched->in_flight;
 }
 
-static struct wfq_group *choose_contended(struct wfq_sched *sched)
+static struct wfq_group *first_in_tree(struct wfq_sched *sched)
 {
-	struct wfq_turn *turn = &sched->turn;
 	struct wfq_node *node;
 
-	if (sched->stalled || !wfq_before(sched->now, overdue_at(sched)))
-		return longest_waiting(sched);
-
-	if (sched->fill >= (is_calm(sched) ? CALM_FILL_LIMIT : FILL_LIMIT))
-		return NULL;
-	if (wfq_turn_continues(sched))
-		return turn->group->queued && !is_draining(sched) ? turn->group :
-								    NULL;
 	if (sched->active == 1)
 		return longest_waiting(sched);
 	node = wfq_tree_pick(&sched->tree);
 	return node ? wfq_owner(node, struct wfq_group, node) : NULL;
+}
+
+static struct wfq_group *choose_contended(struct wfq_sched *sched)
+{
+	bool full = sched->fill >= FILL_LIMIT && !is_calm(sched);
+	struct wfq_turn *turn = &sched->turn;
+	struct wfq_group *group;
+
+	if (sched->stalled || !wfq_before(sched->now, overdue_at(sched)))
+		return longest_waiting(sched);
+
+	if (sched->fill >= CALM_FILL_LIMIT ||
+	    (full && (turn->probe || (turn->group && turn->bytes_left > 0))))
+		return NULL;
+	if (wfq_turn_continues(sched))
+		return turn->group->queued && !is_draining(sched) ? turn->group :
+								    NULL;
+	group = first_in_tree(sched);
+	/* One small request adds little to a full disk, and waiting costs it much. */
+	if (full && group && (group->in_flight || group->last_fill > SMALL_FILL))
+		return NULL;
+	return group;
 }
 
 struct wfq_group *wfq_sched_pick(struct wfq_sched *sched)
@@ -157,6 +171,7 @@ static inline __u64 send(struct wfq_sched *sched, struct wfq_group *group,
 	ticket->unloaded = !sched->in_flight;
 	ticket->fill = wfq_fill(model, ticket);
 	sched->fill += ticket->fill;
+	group->last_fill = ticket->fill;
 	if (!sched->in_flight++)
 		sched->progress_at = sched->now;
 	group->in_flight++;

@@ -7,15 +7,16 @@ BENCH_DURATION ?= 1.5s
 # A disk that seeks needs long turns, and so a longer window.
 BENCH_HDD_DURATION ?= 10s
 BENCH_CPU_DURATION ?= 0.3s
-# Besides ssd, which meets every rival.
-BENCH_POLICIES ?= none,bfq,wfq
+# Besides ssd, which meets every rival, and hdd, which meets bfq too.
+BENCH_POLICIES ?= none,wfq
 BENCH_FLAGS ?=
 
 bench_all_profiles := ssd hdd nvme volume collapsing instant
 bench_window := --warmup 0.5s --duration $(BENCH_DURATION)
 bench_matrix := --experiments matrix --policies $(BENCH_POLICIES)
 bench_ssd := --experiments matrix,shares $(bench_window)
-bench_hdd := $(bench_matrix) --warmup 1.5s --duration $(BENCH_HDD_DURATION)
+bench_hdd := --experiments matrix --policies $(BENCH_POLICIES),bfq --warmup 1.5s \
+	--duration $(BENCH_HDD_DURATION)
 bench_nvme := $(bench_matrix) $(bench_window)
 bench_volume := $(bench_matrix) $(bench_window) --file-size 640MiB
 # Without writers it is ssd.

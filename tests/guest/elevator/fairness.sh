@@ -33,7 +33,10 @@ for size in 4k 128k; do
     start_jobs 0.2
     measure 0.4 reader hog
     stop_jobs
-    check_range "$label: total against bfq's" "$total / ${mbps[total]}" 1
+    # With 4 KiB requests both run the disk at its limit, less the drains for wfq's probes.
+    least=1
+    [[ $size != 4k ]] || least=0.95
+    check_range "$label: total against bfq's" "$total / ${mbps[total]}" $least
 done
 scheduler wfq
 
