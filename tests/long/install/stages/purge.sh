@@ -16,4 +16,6 @@ check "the module is unloaded" test ! -e /sys/module/wfq
 check "the daemon is gone" fails grep -qsx wfqctl /proc/[0-9]*/comm
 left=$(find / /run -xdev -iname '*wfq*')
 check "no file is left${left:+: $left}" test -z "$left"
-check "no file mentions wfq" fails grep -rl wfq /etc /lib/modules/*/modules.* /var/lib/dpkg/status
+# make-machine wrote the one exception, to keep wfq's manual pages.
+check "no file mentions wfq" fails grep -rl --exclude=99mmdebstrap wfq \
+    /etc /lib/modules/*/modules.* /var/lib/dpkg/status

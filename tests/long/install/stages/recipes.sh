@@ -62,11 +62,13 @@ container() {
 mkdir /root/image
 ln -s usr/lib usr/lib64 /root/image
 pair=("$(container 200 0)" "$(container 300 4G)")
-check_share "podman's --blkio-weight 200 beside 300" "${pair[@]}" 40
-grep -r --include='io.*weight' . "$cgroups/machine.slice"
+# crun puts --blkio-weight on an only child, where it divides nothing; hence the recipe.
+check "--blkio-weight is followed" eventually weight_is "${pair[0]}/container" "default 200"
 id=${pair[0]#*libpod-}
 wfqctl weight "${id:0:12}" 900
 id=${pair[1]#*libpod-}
 wfqctl weight "${id:0:12}" 300
 check_share "a container given 900 by its id beside 300" "${pair[@]}" 75
-stop_groups "${pair[@]}"
+for group in "${pair[@]}"; do
+    echo 1 >"$cgroups/$group/cgroup.kill"
+done
