@@ -3,6 +3,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 namespace wfq::bench {
 
 std::string rough_time(Duration time) {
@@ -14,13 +16,13 @@ std::string rough_time(Duration time) {
 }
 
 Progress::Progress(std::size_t done, std::size_t total, Duration expected)
-    : done_(done), total_(total), spent_(expected) {}
+    : done_(done), total_(total), times_{expected} {}
 
 std::string Progress::after(const Step& step, const std::string& outcome, Duration time) {
     ++done_;
-    ++timed_;
-    spent_ += time;
-    const auto left = spent_ / timed_ * static_cast<Duration::rep>(total_ - done_);
+    times_.insert(std::ranges::upper_bound(times_, time), time);
+    // The median, since a suspend or an emulator's clock can make one step last for days.
+    const auto left = times_[(times_.size() - 1) / 2] * static_cast<Duration::rep>(total_ - done_);
     const auto subject = step.kind == StepKind::alone         ? "alone"
                          : step.kind == StepKind::disk_figure ? "the disk's"
                                                               : step.policy.name;

@@ -3,6 +3,8 @@
 
 #include "bench/plan.hpp"
 
+#include <vector>
+
 namespace wfq::bench {
 
 /// "40 s", "12 min" or "2 h 5 min".
@@ -20,8 +22,7 @@ public:
 private:
     std::size_t done_;
     std::size_t total_;
-    Duration spent_;
-    Duration::rep timed_ = 1;
+    std::vector<Duration> times_;
 };
 
 }  // namespace wfq::bench
