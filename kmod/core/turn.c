@@ -2,6 +2,7 @@
 #include "learn.h"
 #include "turn.h"
 
+#define SEEK_MIN_NS	WFQ_MS
 #define PROBE_MAX_NS	(100 * WFQ_MS)
 #define PROBE_STRAY_NS	(2 * WFQ_MS)
 /* The pause after a probe, in its own lengths. */
@@ -74,6 +75,9 @@ static __u64 turn_bytes(const struct wfq_sched *sched,
 	if (sched->settings.quantum)
 		return (__u64)sched->settings.quantum *
 		       group->node.whole.weight / WFQ_WEIGHT_DEFAULT;
+	/* Flash overlaps its switches with other work; a turn would prevent that. */
+	if (model->switch_ns < SEEK_MIN_NS)
+		return 0;
 	return wfq_ns_to_bytes(model, WFQ_TURN_SWITCHES * model->switch_ns);
 }
 

@@ -109,6 +109,14 @@ TEST(Promise, StreamsTakeTurnsOnADiskThatSeeks) {
     EXPECT_GE(score(hdd, against_four(sequential_reader, sequential_reader)).total_mbps, 135);
 }
 
+TEST(Promise, StreamsDoNotTakeTurnsOnFlashThatForgetsThem) {
+    DiskFigures forgetful = ssd;
+    forgetful.streams = 1;
+    Job reader = sequential_reader;
+    reader.think_ns = 10 * us;
+    EXPECT_GE(score(forgetful, against_four(random_reader, reader)).use, 1.1);
+}
+
 TEST(Promise, FollowsADiskWhoseWritesSlowDown) {
     Simulation simulation(ssd);
     const auto& reader = simulation.start(simulation.add_group(100), deep_reader);
