@@ -86,7 +86,11 @@ void Controller::absorb(Watcher::Changes changes) {
         }
     }
     for (const auto& path : changes.touched) {
-        update(root_.child(path));
+        const auto group = root_.child(path);
+        update(group);
+        if (weights::speaks_for_parent(group)) {
+            update(group.parent());
+        }
     }
 }
 

@@ -85,6 +85,19 @@ TEST_F(Daemon, NewGroupsAreFollowedAndGoneOnesForgotten) {
     EXPECT_THAT(list_folder(machine.state_folder() / "weights"), testing::IsEmpty());
 }
 
+TEST_F(Daemon, AContainersWeightReachesItsScopeUnlessThatHasItsOwn) {
+    start();
+    const auto container = add_group("libpod-1.scope/container");
+    const auto bystander = add_group("db.service/container");
+    controller->follow();
+    container.write("io.bfq.weight", "default 200");
+    bystander.write("io.bfq.weight", "default 200");
+    EXPECT_EQ(weight_after_events(container.parent()), "default 200");
+    EXPECT_EQ(weight_after_events(db), "default 100");
+    container.parent().write("io.weight", "default 50");
+    EXPECT_EQ(weight_after_events(container.parent()), "default 50");
+}
+
 TEST_F(Daemon, ANewWeightFileIsNotMistakenForAUsersChoice) {
     db.write("io.weight", "default 200");
     start();

@@ -62,8 +62,7 @@ container() {
 mkdir /root/image
 ln -s usr/lib usr/lib64 /root/image
 pair=("$(container 200 0)" "$(container 300 4G)")
-# crun puts --blkio-weight on an only child, where it divides nothing; hence the recipe.
-check "--blkio-weight is followed" eventually weight_is "${pair[0]}/container" "default 200"
+check_share "--blkio-weight 200 beside 300" "${pair[@]}" 40
 id=${pair[0]#*libpod-}
 wfqctl weight "${id:0:12}" 900
 id=${pair[1]#*libpod-}
