@@ -54,8 +54,8 @@ struct wfq_ticket {
 	__u16 units;		/* its size, in 256ths of its class's */
 	__u16 fill;		/* its part of what keeps the disk busy */
 	__u8 class_index;
-	bool unloaded:1;	/* it found the disk empty */
-	bool resumed:1;		/* sequential for its group, not for the disk */
+	__u8 unloaded:1;	/* it found the disk empty */
+	__u8 resumed:1;		/* sequential for its group, not for the disk */
 	__u8 lane;
 	__u8 stage;		/* the host's own */
 };
