@@ -70,30 +70,20 @@ static struct wfq_group *longest_quiet(struct wfq_sched *sched)
 	return link ? wfq_owner(link, struct wfq_group, quiet_link) : NULL;
 }
 
-static void become_quiet(struct wfq_sched *sched, struct wfq_group *group)
-{
-	group->quiet_since = sched->now;
-	wfq_list_append(&sched->quiet_groups, &group->quiet_link);
-}
-
 void wfq_sched_touch(struct wfq_sched *sched, struct wfq_group *group)
 {
 	if (group->active)
 		return;
 	activate(sched, group);
-	become_quiet(sched, group);
+	wfq_activity_quieten(sched, group);
 }
 
-void wfq_activity_begin(struct wfq_sched *sched, struct wfq_group *group)
+void wfq_activity_resume(struct wfq_sched *sched, struct wfq_group *group)
 {
-	__u64 gap_ns = sched->now - group->quiet_since;
-
 	if (!group->active)
 		activate(sched, group);
-	wfq_list_leave(&group->quiet_link);
-	wfq_group_note_pause(group, gap_ns);
+	wfq_group_note_pause(group, sched->now - group->quiet_since);
 	stop_idling(sched, group);
-	group->progress_at = sched->now;
 }
 
 /* How long to wait for the next request of a group that has just paused. */
@@ -118,16 +108,12 @@ static __u64 idle_ns(const struct wfq_sched *sched,
 		       has_turn ? sched->model.switch_ns : 0);
 }
 
-void wfq_activity_pause(struct wfq_sched *sched, struct wfq_group *group,
-			__u64 latency_ns)
+void wfq_activity_idle(struct wfq_sched *sched, struct wfq_group *group,
+		       __u64 latency_ns)
 {
-	__u64 wait_ns;
+	__u64 wait_ns = wfq_min(idle_ns(sched, group, latency_ns),
+				sched->settings.slice_idle_ns);
 
-	become_quiet(sched, group);
-	if (sched->active == 1)
-		return;
-	wait_ns = wfq_min(idle_ns(sched, group, latency_ns),
-			  sched->settings.slice_idle_ns);
 	if (!wait_ns)
 		return;
 	group->idled_from_ns = sched->idled_ns;

@@ -15,9 +15,28 @@ static inline void wfq_activity_update(struct wfq_sched *sched,
 		wfq_activity_place(sched, group);
 }
 
-/* Its depth is about to leave zero, or has just reached it. */
-void wfq_activity_begin(struct wfq_sched *sched, struct wfq_group *group);
-void wfq_activity_pause(struct wfq_sched *sched, struct wfq_group *group,
-			__u64 latency_ns);
+void wfq_activity_resume(struct wfq_sched *sched, struct wfq_group *group);
+
+/* Its depth is about to leave zero. */
+static inline void wfq_activity_begin(struct wfq_sched *sched,
+				      struct wfq_group *group)
+{
+	if (sched->active > 1 || !group->active || group->idling.from)
+		wfq_activity_resume(sched, group);
+	wfq_list_leave(&group->quiet_link);
+	group->progress_at = sched->now;
+}
+
+/* Its depth has just reached zero. */
+static inline void wfq_activity_quieten(struct wfq_sched *sched,
+					struct wfq_group *group)
+{
+	group->quiet_since = sched->now;
+	wfq_list_append(&sched->quiet_groups, &group->quiet_link);
+}
+
+/* Starts waiting for its next request, if that is worth while. */
+void wfq_activity_idle(struct wfq_sched *sched, struct wfq_group *group,
+		       __u64 latency_ns);
 
 #endif

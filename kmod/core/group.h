@@ -32,6 +32,7 @@ struct wfq_group {
 
 	__u64 think_ns;			/* its usual pause between requests */
 	__u64 gap_ns;			/* the pause before its latest */
+	__u64 cpu_wait_ns;		/* of its next pause; the host sets it */
 	__u64 idled_ns;			/* waited for and not yet charged */
 	__u64 idled_from_ns;
 	__u64 excuse_ns;		/* of waiting that it need not pay for */
@@ -43,6 +44,7 @@ struct wfq_group {
 
 #define WFQ_SHORT_DELAY_NS	(140 * WFQ_US)
 #define WFQ_EXCUSE_MAX_NS	(16 * WFQ_MS)
+#define WFQ_CPU_WAIT_MAX_NS	(750 * WFQ_US)
 #define WFQ_DELAY_MIN_NS	(-(__s64)WFQ_MS)
 #define WFQ_DELAY_MAX_NS	(250 * (__s64)WFQ_MS)
 
@@ -81,10 +83,19 @@ static inline void wfq_group_note_progress(struct wfq_group *group,
 				   WFQ_EXCUSE_MAX_NS);
 }
 
-/* A rare long pause, such as a lost CPU time slice, moves the estimate little. */
+/*
+ * A short wait for a CPU is a delay, since the others' I/O keeps CPUs busy too;
+ * a whole time slice is the CPU scheduler's business. A rare long pause moves
+ * the estimate of thinking little.
+ */
 static inline void wfq_group_note_pause(struct wfq_group *group, __u64 gap_ns)
 {
-	group->gap_ns = wfq_min(gap_ns, 2 * group->think_ns + 20 * WFQ_US);
+	__u64 cpu_wait_ns = wfq_min(group->cpu_wait_ns, gap_ns);
+
+	group->cpu_wait_ns = 0;
+	group->delay_ns += wfq_min(cpu_wait_ns, WFQ_CPU_WAIT_MAX_NS);
+	group->gap_ns = wfq_min(gap_ns - cpu_wait_ns,
+				2 * group->think_ns + 20 * WFQ_US);
 	group->think_ns = wfq_min((7 * group->think_ns + group->gap_ns) / 8,
 				  WFQ_DELAY_MAX_NS);
 }

@@ -358,11 +358,15 @@ void wfq_sched_complete(struct wfq_sched *sched, struct wfq_group *group,
 	if (sched->turn.probe)
 		wfq_turn_probe_completion(sched, window_ended);
 	if (!wfq_group_depth(group))
-		wfq_activity_pause(sched, group, wfq_latency_ns(model, ticket));
+		wfq_activity_quieten(sched, group);
+	if (sched->active == 1)
+		return;
+	if (!wfq_group_depth(group))
+		wfq_activity_idle(sched, group, wfq_latency_ns(model, ticket));
 	/* A group that nobody waits for has no place to change. */
 	if (wfq_group_is_slowed(group) || sched->settings.strict ||
 	    group->node.own.awaited.from)
-		wfq_activity_update(sched, group);
+		wfq_activity_place(sched, group);
 }
 
 void wfq_sched_flushed(struct wfq_sched *sched, __u64 took_ns)

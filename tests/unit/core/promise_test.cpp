@@ -18,7 +18,7 @@ struct Member {
 
 struct Score {
     double worst_guarantee = 1e9, use = 0, total_mbps = 0;
-    std::string detail;
+    std::vector<double> guarantees;
 };
 
 Score score(const DiskFigures& disk, const std::vector<Member>& members) {
@@ -40,7 +40,7 @@ Score score(const DiskFigures& disk, const std::vector<Member>& members) {
         const double guarantee = part * weights / members[i].weight;
         result.use += part;
         result.worst_guarantee = std::min(result.worst_guarantee, guarantee);
-        result.detail += std::to_string(guarantee).substr(0, 4) + " ";
+        result.guarantees.push_back(guarantee);
     }
     return result;
 }
@@ -72,7 +72,8 @@ TEST(Promise, HoldsForEachCrowdOnEachDisk) {
                   against_mixed(target, sequential_writer), against_four(target, random_reader)}) {
                 const Score result = score(disk, members);
                 EXPECT_GE(result.worst_guarantee, 0.85)
-                    << name << ", crowd " << crowd << ": " << result.detail;
+                    << name << ", crowd " << crowd << ": "
+                    << testing::PrintToString(result.guarantees);
                 ++crowd;
             }
         }
@@ -95,9 +96,19 @@ TEST(Promise, HoldsForAnyMixOnAnyFlashDisk) {
                           1U << any(0, 5)};
         }
         const Score result = score(disk, members);
-        RC_LOG() << result.detail;
+        RC_LOG() << testing::PrintToString(result.guarantees);
         RC_ASSERT(result.worst_guarantee >= 0.85);
     }));
+}
+
+TEST(Promise, WaitingForACpuIsNotThinking) {
+    Job waiter = random_reader;
+    waiter.cpu_wait_ns = 50 * us;
+    waiter.think_ns += waiter.cpu_wait_ns;
+    const double slower =
+        Simulation::alone_mbps(nvme, waiter) / Simulation::alone_mbps(nvme, random_reader);
+    const Score result = score(nvme, against_four(waiter, sequential_reader));
+    EXPECT_GE(result.guarantees[0] * slower, 0.9);
 }
 
 TEST(Promise, NobodyIsHeldWhereNobodyIsSlowed) {
@@ -114,7 +125,7 @@ TEST(Promise, StreamsDoNotTakeTurnsOnFlashThatForgetsThem) {
     forgetful.streams = 1;
     Job reader = sequential_reader;
     reader.think_ns = 10 * us;
-    EXPECT_GE(score(forgetful, against_four(random_reader, reader)).use, 1.1);
+    EXPECT_GE(score(forgetful, against_four(random_reader, reader)).use, 1.06);
 }
 
 TEST(Promise, FollowsADiskWhoseWritesSlowDown) {

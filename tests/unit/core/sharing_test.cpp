@@ -162,8 +162,11 @@ TEST_F(Cheating, FlippingWeightsGainsNothing) {
 TEST_F(Cheating, NoLengthOfPauseGainsAnything) {
     auto& program = simulation.start(delegated, {WFQ_OP_READ, false, 256 << 10});
     for (std::uint64_t pause = 20 * us; pause < 200 * ms; pause *= 3) {
-        program.job.think_ns = pause;
-        EXPECT_GE(honest_guarantee(), 0.95) << pause;
+        for (const std::uint64_t cpu_wait : {std::uint64_t{0}, pause}) {
+            program.job.think_ns = pause;
+            program.job.cpu_wait_ns = cpu_wait;
+            EXPECT_GE(honest_guarantee(), 0.95) << pause << ", waiting for a CPU " << cpu_wait;
+        }
     }
 }
 

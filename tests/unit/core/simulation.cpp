@@ -52,6 +52,7 @@ void Simulation::submit(Program& program) {
     program.sector += job.bytes / 512;
     const Request request{&program, {sector, job.bytes, job.op}, elapsed_};
     wfq_ticket ticket{};
+    program.group->cpu_wait_ns = job.cpu_wait_ns;
     if (wfq_sched_submit(&sched, program.group, &request.io, job.lane, &ticket)) {
         serve(request, ticket);
     } else {

@@ -38,6 +38,8 @@ struct Job {
     unsigned depth = 1;
     std::uint64_t think_ns = 10 * us;
     wfq_lane lane = WFQ_LANE_SYNC;
+    /// The part of `think_ns` for which it only waits for a CPU.
+    std::uint64_t cpu_wait_ns = 0;
 };
 
 constexpr Job random_reader{};
