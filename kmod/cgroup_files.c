@@ -114,8 +114,7 @@ static int set_disk_weight(struct blkcg *blkcg, char *name, const char *text)
 		return replace_disk_weight(blkcg, MKDEV(major, minor), NULL);
 
 	snprintf(line, sizeof(line), "%u:%u 0", major, minor);
-	err = parse_weight(text, &weight) ?:
-	      compat_check_disk(blkcg, &wfq_policy, line);
+	err = parse_weight(text, &weight) ?: compat_check_disk(blkcg, line);
 	if (err)
 		return err;
 	entry = kmalloc(sizeof(*entry), GFP_KERNEL_ACCOUNT);

@@ -11,6 +11,7 @@ enum stage {
 	STAGE_FLUSHING,	/* new, and with a flush to come before any data */
 	STAGE_SENT,	/* the scheduler counts it as in flight */
 	STAGE_PAID,	/* completed, or taken back to be sent again */
+	STAGE_FORGOTTEN,	/* it has no group, and counts towards no quota */
 };
 
 /* Kept in the words that each request sets aside for the elevator. */
@@ -65,7 +66,7 @@ static inline bool publish(struct wfq_disk *disk)
 		set_timer(disk, wfq_sched_deadline(sched));
 	runnable = sched->next || !list_empty(&disk->sent);
 	WRITE_ONCE(disk->runnable, runnable);
-	WRITE_ONCE(disk->contended, wfq_sched_contended(sched));
+	WRITE_ONCE(disk->contended, wfq_is_contended(disk));
 	return runnable && !was_runnable;
 }
 
@@ -201,6 +202,16 @@ static struct wfq_io describe(struct request *rq)
 	return io;
 }
 
+static void note_cpu_wait(struct wfq_blkg *group)
+{
+	u64 run_delay = compat_run_delay(current);
+
+	group->core.cpu_wait_ns = group->last_submitter == current->pid ?
+				  run_delay - group->last_run_delay : 0;
+	group->last_submitter = current->pid;
+	group->last_run_delay = run_delay;
+}
+
 /* Moves @rq to its group's queue, unless it may go at once. */
 static void submit(struct wfq_disk *disk, struct request *rq, bool at_head)
 {
@@ -212,6 +223,8 @@ static void submit(struct wfq_disk *disk, struct request *rq, bool at_head)
 
 	settle_owner(disk, rq);
 	group = state->group;
+	if (sched->active > 1)
+		note_cpu_wait(group);
 	ticket->stage = STAGE_SENT;
 	if (rq->rq_flags & RQF_FLUSH_SEQ)
 		wfq_sched_flushed(sched, 0);
@@ -301,39 +314,6 @@ static noinline void send_batch(struct wfq_disk *disk)
 	}
 }
 
-/* A polled request ends when its owner chooses, so nobody may wait for it. */
-static void let_go(struct wfq_disk *disk, struct request *rq)
-{
-	struct wfq_request *state = state_of(rq);
-
-	if (!compat_request_was_prepared(rq) || state->ticket.stage != STAGE_SENT)
-		return;
-	state->ticket.stage = STAGE_PAID;
-	wfq_sched_complete(&disk->sched, &state->group->core, &state->ticket,
-			   false);
-}
-
-/* Called while wfq_has_work(). The request may belong to another @hctx. */
-struct request *wfq_dispatch_request(struct blk_mq_hw_ctx *hctx)
-{
-	struct wfq_disk *disk = disk_of(hctx->queue);
-	unsigned long flags;
-	struct request *rq;
-
-	spin_lock_irqsave(&disk->lock, flags);
-	if (list_empty(&disk->sent))
-		send_batch(disk);
-	rq = list_first_entry_or_null(&disk->sent, struct request, queuelist);
-	if (rq) {
-		list_del_init(&rq->queuelist);
-		if (unlikely(rq->cmd_flags & REQ_POLLED))
-			let_go(disk, rq);
-	}
-	publish(disk);
-	spin_unlock_irqrestore(&disk->lock, flags);
-	return rq;
-}
-
 static void take_back(struct request *rq, bool timed, u64 now)
 {
 	struct wfq_request *state = state_of(rq);
@@ -377,7 +357,40 @@ void wfq_finish_request(struct request *rq)
 {
 	struct wfq_request *state = state_of(rq);
 
+	if (state->ticket.stage == STAGE_FORGOTTEN)
+		return;
 	wfq_requeue_request(rq);
 	drop_owner(disk_of(rq->q), state);
 	wfq_release_disk_tag(disk_of(rq->q));
+}
+
+/* A polled request ends when its owner chooses, so nobody may wait for it. */
+static noinline void let_go(struct request *rq)
+{
+	if (!compat_request_was_prepared(rq))
+		return;
+	wfq_finish_request(rq);
+	state_of(rq)->ticket.stage = STAGE_FORGOTTEN;
+}
+
+/* Called while wfq_has_work(). The request may belong to another @hctx. */
+struct request *wfq_dispatch_request(struct blk_mq_hw_ctx *hctx)
+{
+	struct wfq_disk *disk = disk_of(hctx->queue);
+	unsigned long flags;
+	struct request *rq;
+
+	spin_lock_irqsave(&disk->lock, flags);
+	if (list_empty(&disk->sent)) {
+		send_batch(disk);
+		publish(disk);
+	}
+	rq = list_first_entry_or_null(&disk->sent, struct request, queuelist);
+	if (rq)
+		list_del_init(&rq->queuelist);
+	WRITE_ONCE(disk->runnable, disk->sched.next || !list_empty(&disk->sent));
+	spin_unlock_irqrestore(&disk->lock, flags);
+	if (rq && unlikely(rq->cmd_flags & REQ_POLLED))
+		let_go(rq);
+	return rq;
 }

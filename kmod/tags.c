@@ -119,39 +119,50 @@ static u64 take_tag_time(struct wfq_disk *disk, struct wfq_blkg *group)
 
 	if (wfq_before(at, floor))
 		at = floor;
+	else if (wfq_before(disk->tag_clock + WFQ_MAX_WAIT_NS, at))
+		at = disk->tag_clock + WFQ_MAX_WAIT_NS;
 	group->tag_clock = at + min_t(u64, WFQ_MAX_WAIT_NS,
 		(group->core.last_cost_ns + 1) * WFQ_SHARE_ALL / share);
 	return at;
 }
 
-static void wait_for_spare_tag(struct wfq_disk *disk, struct wfq_blkg *group)
+/* Sleeps, with the lock dropped, until a tag is granted or the wait is overdue. */
+static void await_grant(struct wfq_disk *disk, u64 at, unsigned long *flags)
+	__must_hold(&disk->lock)
 {
+	long left = nsecs_to_jiffies(WFQ_MAX_WAIT_NS);
 	struct tag_waiter waiter = { .task = current };
-	unsigned long flags;
-	u64 at;
-
-	wfq_lock(disk, &flags);
-	wfq_sched_touch(&disk->sched, &group->core);
-	wfq_update_quota(disk, group);
-	at = take_tag_time(disk, group);
-	/* Others may be held back for this one, so it must not wait for them. */
-	if (!wfq_sched_contended(&disk->sched) ||
-	    (!wfq_group_depth(&group->core) && !wfq_before(disk->tag_clock, at))) {
-		wfq_unlock(disk, flags);
-		return;
-	}
 
 	wfq_heap_insert(&disk->tag_waiters, &waiter.node, at);
 	/* Pairs with wfq_release_disk_tag(). */
 	smp_mb();
 	grant_tags(disk);
-	while (waiter.node.from) {
+	while (waiter.node.from && left) {
 		__set_current_state(TASK_UNINTERRUPTIBLE);
-		wfq_unlock(disk, flags);
-		io_schedule();
-		wfq_lock(disk, &flags);
+		wfq_unlock(disk, *flags);
+		left = io_schedule_timeout(left);
+		wfq_lock(disk, flags);
 	}
-	disk->tags_granted--;
+	if (waiter.node.from)
+		wfq_heap_remove(&disk->tag_waiters, &waiter.node);
+	else
+		disk->tags_granted--;
+}
+
+static void wait_for_spare_tag(struct wfq_disk *disk, struct wfq_blkg *group)
+{
+	unsigned long flags;
+
+	wfq_lock(disk, &flags);
+	wfq_sched_touch(&disk->sched, &group->core);
+	wfq_update_quota(disk, group);
+	if (wfq_is_contended(disk)) {
+		u64 at = take_tag_time(disk, group);
+
+		/* Others may be held back for this one, so it must not wait for them. */
+		if (wfq_group_depth(&group->core) || wfq_before(disk->tag_clock, at))
+			await_grant(disk, at, &flags);
+	}
 	wfq_unlock(disk, flags);
 }
 

@@ -56,6 +56,8 @@ struct wfq_blkg {
 	/* Under the disk's lock. */
 	u64 quota_epoch;
 	u64 tag_clock;
+	pid_t last_submitter;
+	u64 last_run_delay;		/* that task's, then */
 	struct list_head queues[WFQ_LANES];
 	struct wfq_group core;
 };
@@ -127,6 +129,13 @@ void wfq_update_quota(struct wfq_disk *disk, struct wfq_blkg *group);
 void wfq_wake_quota_waiters(struct wfq_disk *disk, struct wfq_blkg *group,
 			    enum wfq_lane lane);
 void wfq_wake_tag_waiters(struct wfq_disk *disk);
+
+/* A group may lapse while it waits for a tag, and the others must still yield. */
+static inline bool wfq_is_contended(struct wfq_disk *disk)
+{
+	lockdep_assert_held(&disk->lock);
+	return wfq_sched_contended(&disk->sched) || disk->tag_waiters.least;
+}
 
 /* While so few are taken, it does not matter who has them. */
 static inline bool wfq_tags_are_plenty(struct wfq_disk *disk)

@@ -57,6 +57,16 @@ static inline bool compat_request_was_prepared(const struct request *rq)
 int compat_watch_flushes(void (*seen)(struct bio *bio));
 void compat_unwatch_flushes(void);
 
+/* All the time for which @task has waited for a CPU, if the kernel counts it. */
+static inline u64 compat_run_delay(const struct task_struct *task)
+{
+#ifdef CONFIG_SCHED_INFO
+	return task->sched_info.run_delay;
+#else
+	return 0;
+#endif
+}
+
 static inline bool compat_needs_zone_order(struct request_queue *q)
 {
 #ifdef WFQ_HAVE_ELEVATOR_ORDERS_ZONES
@@ -93,24 +103,28 @@ static inline void compat_default_wbt(struct request_queue *q, bool on)
 #endif
 }
 
-/* 0 if @line begins with the MAJ:MIN of a whole disk. */
-static inline int compat_check_disk(struct blkcg *blkcg,
-				    const struct blkcg_policy *policy,
-				    char *line)
+/*
+ * 0 if @line begins with the MAJ:MIN of a whole disk. Given no policy, the
+ * kernel finds the disk and gives up. That avoids its path of success, which on
+ * 6.12 releases a mutex under queue_lock.
+ */
+static inline int compat_check_disk(struct blkcg *blkcg, char *line)
 {
 	struct blkg_conf_ctx ctx;
 	int err;
 
-#ifdef WFQ_HAVE_CONF_INIT
+#if defined(WFQ_HAVE_CONF_CLOSE)
 	blkg_conf_init(&ctx, line);
-	err = blkg_conf_prep(blkcg, policy, &ctx);
+	err = blkg_conf_open_bdev(&ctx);
+	if (!err)
+		blkg_conf_close_bdev(&ctx);
+#elif defined(WFQ_HAVE_CONF_INIT)
+	blkg_conf_init(&ctx, line);
+	err = blkg_conf_prep(blkcg, NULL, &ctx);
 	blkg_conf_exit(&ctx);
 #else
-	err = blkg_conf_prep(blkcg, policy, line, &ctx);
-	if (!err)
-		blkg_conf_finish(&ctx);
+	err = blkg_conf_prep(blkcg, NULL, line, &ctx);
 #endif
-	/* The disk is there, under another scheduler. */
 	return err == -EOPNOTSUPP ? 0 : err;
 }
 

@@ -39,15 +39,53 @@ rmdir $cgroups/doomed
 check "a disk whose group went away under sleepers still freezes" scheduler none
 stop_jobs
 
-# Polled requests that nobody reaps.
+# It outwaits its own activity, since the disk frees tags so slowly.
+set_figures modela seek_us=20000
+scheduler wfq
+job heavy deep --bs=4k --iodepth=256
+group rare 100
+job rare random --thinktime=200ms
+start_jobs 15
+stop_jobs
+check_range "beside a group with every tag: the longest of a rare reader's reads, s" \
+    "$(fio_result '.jobs[1].read.lat_ns.max') / 1e9" 0 1.5
+set_figures modela seek_us=17
+
+group early 100
+job early deep --iodepth=256
+for i in {1..12}; do
+    group "late$i" 100
+    job "late$i" deep --startdelay=2 --iodepth=4
+done
+echo 16 >/sys/block/modela/queue/nr_requests
+start_jobs
+measure 0.5 early late{1..12}
+stop_jobs
+label='after having the tags to itself' check_share early 7.7 2
+
+# Polled requests that nobody reaps, as many as there are tags.
 rmmod nvme
 modprobe nvme poll_queues=1
 disk=nvme0n1
 until [[ -b /dev/$disk ]]; do sleep 0.1; done
 scheduler wfq
-job heavy deep --ioengine=io_uring --hipri --iodepth=16 --thinktime=3s --thinktime_blocks=16
-start_jobs 0.1
-(in_group $chain dd if=/dev/$disk of=/dev/null bs=4k count=20 iflag=direct status=none)
+echo 16 >/sys/block/$disk/queue/nr_requests
+job heavy deep --ioengine=io_uring --hipri --iodepth=16 --iodepth_batch_submit=16 \
+    --iodepth_batch_complete_min=16
+start_jobs 0.01
+read -r poller <$cgroups/heavy/cgroup.procs
+all_unreaped() {
+    grep -q '^ *16 ' /sys/block/$disk/inflight
+}
+until kill -STOP "$poller" && sleep 0.01 && all_unreaped; do
+    kill -CONT "$poller"
+    sleep 0.001
+done
+for name in $chain heavy; do
+    (in_group "$name" dd if=/dev/$disk of=/dev/null bs=4k count=20 iflag=direct status=none)
+done
+check "others, and the poller's own group, read before they are reaped" all_unreaped
 stat_of "${chain%/d/d}" held_us
 check_range "beside unreaped polled requests: time held, ms" "$sum / 1000" 0 500
+kill -CONT "$poller"
 stop_jobs
