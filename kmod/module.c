@@ -48,11 +48,8 @@ static void free_disk(struct wfq_disk *disk)
 	kfree(disk);
 }
 
-/* Called with the queue frozen. */
-static int wfq_init_sched(struct request_queue *q,
-			  compat_init_sched_argument *given)
+static int attach(struct request_queue *q, struct elevator_queue *eq)
 {
-	struct elevator_queue *eq;
 	struct wfq_disk *disk;
 	int err;
 
@@ -66,11 +63,6 @@ static int wfq_init_sched(struct request_queue *q,
 	disk = alloc_disk(q);
 	if (!disk)
 		return -ENOMEM;
-	eq = compat_elevator_get(q, given);
-	if (!eq) {
-		free_disk(disk);
-		return -ENOMEM;
-	}
 	eq->elevator_data = disk;
 	spin_lock_irq(&q->queue_lock);
 	q->elevator = eq;
@@ -85,8 +77,24 @@ static int wfq_init_sched(struct request_queue *q,
 		spin_lock_irq(&q->queue_lock);
 		q->elevator = NULL;
 		spin_unlock_irq(&q->queue_lock);
-		compat_elevator_undo(eq);
 		free_disk(disk);
+	}
+	return err;
+}
+
+/* Called with the queue frozen. */
+static int wfq_init_sched(struct request_queue *q,
+			  compat_init_sched_argument *given)
+{
+	/* First, since on 6.1 only its release drops the reference to this module. */
+	struct elevator_queue *eq = compat_elevator_get(q, given);
+	int err;
+
+	if (!eq)
+		return -ENOMEM;
+	err = attach(q, eq);
+	if (err) {
+		compat_elevator_undo(eq);
 		return err;
 	}
 
