@@ -1,13 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * Where no elevator hook sees who asks for a flush, a tracepoint does. Newer
- * kernels pass flushes through limit_depth, and need none of this.
+ * kernels pass flushes through limit_depth, and need none of this. With
+ * PREEMPT_RT a tracepoint cannot take a spinlock, so flushes go uncharged.
  */
 #include <linux/tracepoint.h>
 
 #include "compat.h"
 
-#ifdef WFQ_HAVE_USE_SCHED
+#if defined(WFQ_HAVE_USE_SCHED) || defined(CONFIG_PREEMPT_RT)
 
 int compat_watch_flushes(void (*seen)(struct bio *bio))
 {
