@@ -25,6 +25,7 @@ static struct blk_mq_tag_set tag_sets[MAX_DISKS];
 
 struct model_command {
 	struct hrtimer timer;
+	bool has_timer;
 	u32 number;
 };
 
@@ -48,6 +49,19 @@ static enum hrtimer_restart model_complete(struct hrtimer *timer)
 	return HRTIMER_NORESTART;
 }
 
+/* On first use, since the signature of init_request varies. */
+static void set_up_timer(struct model_command *cmd)
+{
+#ifdef HAVE_HRTIMER_SETUP
+	hrtimer_setup(&cmd->timer, model_complete, CLOCK_MONOTONIC,
+		      HRTIMER_MODE_ABS);
+#else
+	hrtimer_init(&cmd->timer, CLOCK_MONOTONIC, HRTIMER_MODE_ABS);
+	cmd->timer.function = model_complete;
+#endif
+	cmd->has_timer = true;
+}
+
 static blk_status_t model_queue_rq(struct blk_mq_hw_ctx *hctx,
 				   const struct blk_mq_queue_data *bd)
 {
@@ -56,6 +70,8 @@ static blk_status_t model_queue_rq(struct blk_mq_hw_ctx *hctx,
 	blk_status_t status;
 	u64 done;
 
+	if (!cmd->has_timer)
+		set_up_timer(cmd);
 	blk_mq_start_request(bd->rq);
 	if (instant) {
 		blk_mq_end_request(bd->rq, BLK_STS_OK);
@@ -81,20 +97,9 @@ static enum blk_eh_timer_return model_timeout(struct request *rq)
 	return BLK_EH_DONE;
 }
 
-static int model_init_request(struct blk_mq_tag_set *set, struct request *rq,
-			      unsigned int hctx_index, unsigned int node)
-{
-	struct model_command *cmd = blk_mq_rq_to_pdu(rq);
-
-	hrtimer_init(&cmd->timer, CLOCK_MONOTONIC, HRTIMER_MODE_ABS);
-	cmd->timer.function = model_complete;
-	return 0;
-}
-
 static const struct blk_mq_ops model_mq_ops = {
 	.queue_rq = model_queue_rq,
 	.timeout = model_timeout,
-	.init_request = model_init_request,
 };
 
 static const struct block_device_operations model_fops = {
@@ -144,7 +149,10 @@ static int add_model(uint i)
 		set->queue_depth = tags;
 		set->numa_node = NUMA_NO_NODE;
 		set->cmd_size = sizeof(struct model_command);
-		set->flags = BLK_MQ_F_SHOULD_MERGE | BLK_MQ_F_NO_SCHED_BY_DEFAULT;
+		set->flags = BLK_MQ_F_NO_SCHED_BY_DEFAULT;
+#ifdef HAVE_SHOULD_MERGE
+		set->flags |= BLK_MQ_F_SHOULD_MERGE;
+#endif
 		err = blk_mq_alloc_tag_set(set);
 		if (err) {
 			set->ops = NULL;
@@ -153,6 +161,8 @@ static int add_model(uint i)
 	}
 	spin_lock_init(&md->lock);
 	xa_init_flags(&md->pages, XA_FLAGS_LOCK_IRQ);
+	xa_init_flags(&md->undo, XA_FLAGS_LOCK_IRQ);
+	lockdep_set_subclass(&md->undo.xa_lock, SINGLE_DEPTH_NESTING);
 	md->figures.read_mbps = 1000;
 	md->figures.write_mbps = 1000;
 	disk = alloc_gendisk(set, md);

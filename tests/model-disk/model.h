@@ -29,13 +29,16 @@ struct model_figures {
 	u32 requeue_every;	/* faults: every Nth request; 0 is never */
 	u32 fail_every;
 	u32 lose_every;		/* ends only by timing out */
+	u32 volatile_cache;	/* writes are safe only after a flush */
+	u32 power_off;		/* fails everything, and empties that cache */
 };
 
 struct model_disk {
 	struct gendisk *disk;
 	struct model_figures figures;
 	atomic_t requests;
-	struct xarray pages;	/* its lock also guards the pages' contents */
+	struct xarray pages;	/* its lock also guards their contents, and `undo` */
+	struct xarray undo;	/* the pages written since a flush, as they were */
 
 	spinlock_t lock;	/* guards everything below */
 	u64 free_at_ns[MODEL_MAX_CHANNELS];

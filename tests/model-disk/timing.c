@@ -109,7 +109,8 @@ static struct attribute *figure_attributes[] = {
 	FIGURE(seek_us), FIGURE(random_read_us), FIGURE(other_us),
 	FIGURE(streams), FIGURE(channels), FIGURE(iops), FIGURE(flush_us),
 	FIGURE(burst_mb), FIGURE(collapsed_mbps), FIGURE(requeue_every),
-	FIGURE(fail_every), FIGURE(lose_every), NULL
+	FIGURE(fail_every), FIGURE(lose_every), FIGURE(volatile_cache),
+	FIGURE(power_off), NULL
 };
 
 static const struct attribute_group figure_group = {
