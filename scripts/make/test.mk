@@ -27,3 +27,14 @@ test-sanitize: setup
 		-DWFQ_SANITIZE=address,undefined,fuzzer-no-link
 	cmake --build build/sanitize -j $(JOBS)
 	ctest --test-dir build/sanitize -j $(JOBS) --output-on-failure
+
+STRESS_SERIES ?= 6.12
+STRESS_MINUTES ?= 60
+SEED ?= 1
+
+.PHONY: stress
+# ONLY names scenarios of tests/long/stress/; the minutes of churn come after them.
+stress: setup
+	@scripts/setup scripts/packages/stress/*.txt
+	@kernel=$$(JOBS=$(JOBS) scripts/build-debug-kernel $(STRESS_SERIES)) && \
+		tests/long/stress/run "$$kernel" $(STRESS_MINUTES) $(SEED) $(ONLY)

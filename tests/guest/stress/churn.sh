@@ -1,126 +1,124 @@
 #!/bin/bash
 # SPDX-License-Identifier: MIT
-# guest: --clock real --cpus 4 --disk scsi --append "slub_debug=FZP,kmalloc-* slab_nomerge"
+# guest: --clock real --cpus 4 --disk scsi
+# guest: --append "slub_debug=FZP,kmalloc-* slab_nomerge rcupdate.rcu_expedited=1"
 # kernels: 6.1 6.12
-# churn.sh [SECONDS [SEED]]: verified I/O while schedulers, cgroups, tunables, tags and CPUs change.
-. tests/guest/jobs.sh
-seconds=${1:-12} seed=${2:-1}
+# Verified I/O while schedulers, cgroups, tunables, tags, queues, CPUs and the module change.
+. tests/guest/stress/stress.bash
 model_disk ssd 2 write_cache=1 queues=2 shared_tags=1 tags=16 size_gb=1
 set_figures modela requeue_every=97 flush_us=100
 set_figures modelb requeue_every=89 lose_every=701
 echo 200 >/sys/block/modelb/queue/io_timeout
-mkfs.ext4 -q -N 256 -E nodiscard,lazy_journal_init=1 /dev/modela 256m
-mkdir /run/fs
-mount /dev/modela /run/fs
-until [[ -b /dev/sda ]]; do sleep 0.1; done
-disks=(modela modelb sda)
-for disk in "${disks[@]}"; do
-    scheduler wfq
-done
-group a 1
-group b 10000
-
-# pick WORD... sets `picked`.
-pick() {
-    shift $((RANDOM % $#))
-    picked=$1
-}
-
-# try VALUE FILE; many are meant to be refused, or race with the file's removal.
-try() {
-    { echo "$1" >"$2"; } 2>/dev/null
-}
+null_disk nullb0 hw_queue_depth=1 irqmode=2 completion_nsec=200000
+null_disk nullb1 hw_queue_depth=8 submit_queues=2
+mount_new ext4 modela
+disks=(modela modelb sda nullb0 nullb1)
+use_wfq "${disks[@]}"
 
 switch_scheduler() {
     pick "${disks[@]}"
-    disk=$picked
-    pick none mq-deadline wfq
-    try "$picked" "/sys/block/$disk/queue/scheduler"
-    try wfq "/sys/block/$disk/queue/scheduler"
-    sleep 0.2
+    switch_disk "$picked"
 }
 
 # The group goes while its reads are queued and its pages are dirty.
-kill_group() {
-    local path=short$RANDOM worker
-    mkdir -p "$cgroups/$path/child" || return
-    try '+io +memory' "$cgroups/$path/cgroup.subtree_control"
+remove_group() {
+    local path=$cgroups/short$RANDOM
+    mkdir "$path" 2>/dev/null || return
+    try $((RANDOM % 10000 + 1)) "$path/io.wfq.weight"
+    try "$wanderer" "$path/cgroup.procs"
+    try 0 "$path/cgroup.procs"
+    printf '%8000s' '' >>"/run/modela/dirty$((RANDOM % 8))"
+    ((RANDOM % 16)) || : >"/run/modela/dirty$((RANDOM % 8))"
+    sleep 0.01
+    try 0 $cgroups/cgroup.procs
+    try "$wanderer" $cgroups/cgroup.procs
+    rmdir "$path"
+}
+
+# A parent, too, goes before its child's requests have ended.
+remove_family() {
+    local path=$cgroups/family$RANDOM worker
+    mkdir -p "$path/child" || return
+    try '+io +memory' "$path/cgroup.subtree_control"
     (
-        echo 0 >"$cgroups/$path/child/cgroup.procs"
-        printf '%100000s' '' >"/run/fs/dirty$((RANDOM % 8))"
+        echo 0 >"$path/child/cgroup.procs"
         exec /run/busybox dd if=/dev/modelb of=/dev/null bs=64k iflag=direct status=none
     ) &
     worker=$!
-    sleep 0.1
-    try "$worker" $cgroups/a/cgroup.procs
-    rmdir "$cgroups/$path/child" "$cgroups/$path" 2>/dev/null
-    local removed=$?
+    sleep 0.3
+    until try "$worker" $cgroups/a/cgroup.procs && rmdir "$path/child" 2>/dev/null; do
+        sleep 0.1
+    done
+    rmdir "$path"
     kill -9 "$worker"
     wait "$worker" 2>/dev/null
-    return $removed
+    # It cannot be turned off while a family has it on.
+    try -io $cgroups/cgroup.subtree_control && try +io $cgroups/cgroup.subtree_control && sleep 3
 }
 
 write_setting() {
+    sleep 0.05
+    read -r _ 2>/dev/null <$cgroups/a/io.wfq.stat
     pick "${disks[@]}"
     disk=$picked
-    local files=("/sys/block/$disk/queue/iosched/"* "$cgroups"/*/io.wfq.weight) file
+    local files=("/sys/block/$disk/queue/iosched/"* "$cgroups"/*/io.wfq.weight) file device
     pick "${files[@]}"
     file=$picked
-    pick 0 1 1 100 10000 100000 268435456 -1 x bytes time auto auto read_mbps=1 \
-        'read_mbps=1000000 switch_ns=25000000' randread_4k_ns=50/4000000000 \
-        "$(<"/sys/block/$disk/dev") $RANDOM"
+    read -r device <"/sys/block/$disk/dev"
+    pick 0 1 1 100 10000 100000 268435456 18446744073709551616 -1 x '' bytes time auto auto \
+        read_mbps=1 'read_mbps=1000000 switch_ns=25000000' randread_4k_ns=50/4000000000 \
+        "$device $RANDOM" "$device default" : "$device"
     try "$picked" "$file"
-    read -r _ <$cgroups/a/io.wfq.stat
-    sleep 0.02
 }
 
-reshape() {
+resize_queues() {
+    sleep 1
     pick 4 8 32 64
     try "$picked" /sys/block/modela/queue/nr_requests
-    try 0 /sys/devices/system/cpu/cpu3/online
-    try -io $cgroups/cgroup.subtree_control
-    try +io $cgroups/cgroup.subtree_control
-    try 1 /sys/devices/system/cpu/cpu3/online
-    sleep 2
+    pick 1 2 3
+    try "$picked" /sys/kernel/config/nullb/nullb1/submit_queues
 }
 
-verify=(--verify=crc32c --verify_fatal=1 --verify_backlog=64 --verify_state_save=0 --size=4m
-    --rw=randwrite --bsrange=4k-128k --time_based --runtime="$seconds" --randseed="$seed"
-    --cgroup_nodelete=1 --eta=never)
-async=(--direct=1 --iodepth=32)
-fio --output="$TMPDIR/log" "${verify[@]}" \
-    --name=buffered --cgroup=a --filename=/run/fs/a --fsync=32 \
-    --name=synced --cgroup=b --filename=/run/fs/b --direct=1 --sync=1 \
+unplug_cpu() {
+    sleep 4
+    pick /sys/devices/system/cpu/cpu[123]/online
+    try 0 "$picked" && try 1 "$picked"
+}
+
+# It races with switch_scheduler, which can bring the module back into use.
+reload_module() {
+    local name
+    sleep $((seconds < 60 ? 3 : 20))
+    until rmmod wfq 2>/dev/null; do
+        for name in "${disks[@]}"; do
+            try none "/sys/block/$name/queue/scheduler"
+        done
+    done
+    modprobe wfq
+}
+
+fio --name=wanderer --thread --filename=/dev/modelb:/dev/nullb0 --ioengine=libaio --direct=1 \
+    --iodepth=8 --rw=randread --offset=32m --size=16m --time_based --runtime=1d --eta=never \
+    --output=/dev/null &
+wanderer=$!
+start_verifying \
+    --name=buffered --cgroup=a --filename=/run/modela/a --fsync=32 \
+    --name=synced --cgroup=b --filename=/run/modela/b --direct=1 --sync=1 \
     --name=aio --cgroup=b --filename=/dev/modelb --ioengine=libaio "${async[@]}" \
     --name=scsi --cgroup=b --filename=/dev/sda --ioengine=libaio "${async[@]}" --prioclass=3 \
-    --name=uring --cgroup=a --filename=/dev/sda --offset=64m --ioengine=io_uring "${async[@]}" &
-fio_pid=$!
-until read -r _ <$cgroups/b/cgroup.procs; do sleep 0.2; done
+    --name=uring --cgroup=a --filename=/dev/sda --offset=64m --ioengine=io_uring "${async[@]}" \
+    --name=one-tag --cgroup=b --filename=/dev/nullb0 --direct=1 \
+    --name=queues --cgroup=a --filename=/dev/nullb1 --ioengine=libaio "${async[@]}"
+repeat_while_verifying switch_scheduler remove_group remove_family write_setting resize_queues \
+    unplug_cpu reload_module
+kill -9 $wanderer
+wait $wanderer 2>/dev/null || true
 
-actions=(switch_scheduler kill_group write_setting reshape)
-for i in "${!actions[@]}"; do
-    (
-        set +e
-        trap - ERR EXIT
-        RANDOM=$((seed * 10 + i)) done=0
-        until [[ -e $TMPDIR/stop ]]; do
-            "${actions[i]}" && done=$((done + 1))
-        done
-        echo $done >"$TMPDIR/${actions[i]}"
-    ) &
-done
-check "every byte verified" wait $fio_pid
-: >"$TMPDIR/stop"
-wait
-for action in "${actions[@]}"; do
-    check_range "$action, times" "$(<"$TMPDIR/$action")" 1
-done
-
-umount /run/fs
+umount /run/modela
 check "the file system is clean" e2fsck -fp /dev/modela
 
 # The disk goes while groups are held back on it.
-disk=sda
+use_wfq sda
 tune strict_guarantees 1
 for name in a b; do
     (in_group $name /run/busybox dd if=/dev/sda of=/dev/null bs=4k iflag=direct 2>/dev/null) &
@@ -128,5 +126,4 @@ done
 sleep 0.5
 echo 1 >/sys/block/sda/device/delete
 wait
-# The module waits for every group to be freed.
-check "the module unloads" rmmod model_disk wfq
+check_nothing_is_left
