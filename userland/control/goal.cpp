@@ -36,6 +36,16 @@ constexpr Duration least_rest = 4s;
 /// A group that has requests outstanding for this much of its time wants all that it can get.
 constexpr double backlogged = 0.85;
 
+/// A percentile leaps when the slow requests pass 1 %, so their number must have room to spare too.
+/// The power puts the aim at 0.4 %. Near misses count, since a program sees more than the probes.
+double latency_score(const probes::Histogram& latencies, Duration p99, Duration goal) {
+    const auto near = std::chrono::duration_cast<Duration>(goal / aim_score);
+    const auto slow = latencies.count() - latencies.count_up_to(near);
+    const double allowed = 0.01 * static_cast<double>(latencies.count());
+    const double room = slow == 0 ? no_need : allowed / static_cast<double>(slow);
+    return std::min(to_seconds(goal) / to_seconds(p99), std::pow(std::max(room, 1.0), 0.125));
+}
+
 }  // namespace
 
 std::string to_string(GoalState state) {
@@ -95,7 +105,8 @@ std::optional<GoalKeeper::Reading> GoalKeeper::read() const {
         }
     }
     if (const auto p99 = fresh.awaited.percentile(99); p99 && goal_.p99_latency) {
-        reading.score = std::min(reading.score, to_seconds(*goal_.p99_latency) / to_seconds(*p99));
+        reading.score =
+            std::min(reading.score, latency_score(fresh.awaited, *p99, *goal_.p99_latency));
     }
     if (reading.score < 1) {
         const bool gave_up = state_ == GoalState::unreachable;

@@ -61,6 +61,23 @@ TEST(GoalKeeper, MeetsALatency) {
     EXPECT_LT(disk.weight(), 700);
 }
 
+TEST(GoalKeeper, KeepsClearOfWhereThePercentileLeaps) {
+    for (const Duration delay : {6000us, 1900us}) {
+        GoalKeeper keeper{{.p99_latency = 2ms}};
+        for (int tick = 0; tick < 600; ++tick) {
+            // Each large request of the others delays one of 1,000 reads, and their bursts vary.
+            const double weight = keeper.raised().value_or(Weight{}).value();
+            const auto slow = static_cast<std::uint32_t>((tick % 10 < 2 ? 7000 : 5000) / weight);
+            probes::Traffic traffic;
+            traffic.read = {{1000 * 4096ULL}, 1000};
+            traffic.awaited.add(200us, 1000 - slow);
+            traffic.awaited.add(delay, slow);
+            keeper.observe(traffic, GoalKeeper::tick, Weight{});
+            ASSERT_TRUE(tick < 25 || (slow < 10 && weight < 3000)) << tick << ": " << weight;
+        }
+    }
+}
+
 TEST(GoalKeeper, HoldsAgainstACrowdThatComesAndGoes) {
     Simulation disk{{Rate{10e6}}};
     disk.run(5s);
