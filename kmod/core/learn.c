@@ -15,6 +15,11 @@
 #define REFRESH_LATENCIES	128
 #define TRUSTED_REFRESHES	3
 
+/* Any disk may stall now and then, so a class reacts only so often and so far. */
+#define STALL_MIN_NS		WFQ_MS
+#define STALL_GAP_NS		(2000 * WFQ_MS)
+#define STALL_MAX_FACTOR	4
+
 /* The smallest reads that show the disk's rate, not its cost per request. */
 #define RATE_MIN_SHIFT		16
 #define FRACTION_SHIFT		12
@@ -306,6 +311,28 @@ static bool window_is_over(const struct wfq_window *w, bool drained)
 	       w->requests >= WINDOW_MAX_REQUESTS;
 }
 
+/*
+ * If the disk completed nothing for twice this request's time alone, its class
+ * has probably slowed down. Others pay for that until the price rises, so raise
+ * it now, and let a probe check it at once.
+ */
+static void consider_stall(struct wfq_model *model,
+			   const struct wfq_ticket *ticket,
+			   const struct wfq_completion *seen)
+{
+	struct wfq_class *c = &model->classes[ticket->class_index];
+	__u64 alone_ns = wfq_latency_ns(model, ticket) + model->switch_ns + 1;
+	__u64 factor = wfq_min(seen->busy_ns / alone_ns, STALL_MAX_FACTOR);
+
+	if (factor < 2 || !c->known || seen->at - c->stalled_at < STALL_GAP_NS)
+		return;
+	distrust(c, seen->at);
+	c->unsettled = true;
+	c->stalled_at = seen->at;
+	c->cost_ns = plausible(factor * c->cost_ns);
+	c->latency_ns = plausible(factor * c->latency_ns);
+}
+
 bool wfq_learn(struct wfq_model *model, const struct wfq_ticket *ticket,
 	       const struct wfq_completion *seen)
 {
@@ -316,6 +343,8 @@ bool wfq_learn(struct wfq_model *model, const struct wfq_ticket *ticket,
 
 	if (model->pinned || wfq_before(ticket->sent_at, model->flushed_at))
 		return false;
+	if (seen->busy_ns > STALL_MIN_NS)
+		consider_stall(model, ticket, seen);
 	if (ticket->unloaded && seen->at - c->sampled_at >= SAMPLE_GAP_NS)
 		learn_unloaded(model, ticket, took_ns, seen->at);
 	unloaded = wfq_latency_ns(model, ticket);

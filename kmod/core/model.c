@@ -37,6 +37,7 @@ void wfq_model_init(struct wfq_model *model, __u64 now)
 	for (i = 0; i < WFQ_CLASSES; i++) {
 		model->classes[i].ceiling_ns = WFQ_MAX_COST_NS;
 		model->classes[i].sampled_at = now - WFQ_MAX_COST_NS;
+		model->classes[i].stalled_at = now - WFQ_MAX_COST_NS;
 		model->classes[i].cost_due = now;
 		model->classes[i].latency_due = now;
 		model->classes[i].trusted_until = now;

@@ -34,6 +34,7 @@ struct wfq_class {
 	__u64 cost_due, latency_due;	/* when to measure each again */
 	__u64 sampled_at;	/* the latency */
 	__u64 trusted_until;	/* the cost was measured, not apportioned */
+	__u64 stalled_at;	/* a stall last raised both figures */
 	__u32 window_units;
 	bool unsettled;		/* the cost fell, and may fall further */
 	bool known;		/* else the figures are guesses */

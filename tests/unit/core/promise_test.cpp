@@ -141,5 +141,17 @@ TEST(Promise, FollowsADiskWhoseWritesSlowDown) {
     }
 }
 
+TEST(Promise, HoldsAcrossTheMomentWhenWritesCollapse) {
+    Simulation simulation(ssd);
+    const auto& reader = simulation.start(simulation.add_group(300), random_reader);
+    for (int i = 0; i < 4; ++i) {
+        simulation.start(simulation.add_group(100), sequential_writer);
+    }
+    simulation.run(2 * second);
+    simulation.disk.write_mbps = 40;
+    simulation.run(1500 * ms);
+    EXPECT_GE(simulation.mbps(reader) / Simulation::alone_mbps(ssd, random_reader), 0.85 * 3 / 7);
+}
+
 }  // namespace
 }  // namespace wfq::test
