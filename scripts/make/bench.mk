@@ -19,8 +19,8 @@ bench_hdd := --experiments matrix --policies $(BENCH_POLICIES),bfq --warmup 1.5s
 	--duration $(BENCH_HDD_DURATION)
 bench_nvme := $(bench_matrix) $(bench_window)
 bench_volume := $(bench_matrix) $(bench_window) --file-size 640MiB
-# Without writers it is ssd.
-bench_collapsing := $(bench_matrix) $(bench_window) \
+# Without writers it is ssd. Writes collapse inside the window, and then take 26 ms each.
+bench_collapsing := $(bench_matrix) --warmup 0.5s --duration 4s --file-size 2200MiB \
 	--workloads sequential-writers,mixed-writers,sporadic
 bench_instant := --experiments cpu --warmup 0.1s --settle 0.5s --duration $(BENCH_CPU_DURATION) \
 	--policies none,mq-deadline,kyber,bfq,io.cost,wfq

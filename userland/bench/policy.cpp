@@ -25,8 +25,8 @@ constexpr std::array<Policy, 10> known_policies{{
 }};
 
 constexpr double bfq_max_weight = 1000;
-/// At the full figures the disk's own queue never drains, and io.cost's weights do nothing.
-constexpr double cost_percent_of_measured = 95;
+/// Near the full figures the disk's own queue never drains, and io.cost's weights do nothing.
+constexpr double cost_percent_of_measured = 88;
 
 std::string both_ways(Rate limit) {
     return fmt::format("rbps={0:.0f} wbps={0:.0f}", limit.bytes_per_second);
@@ -103,7 +103,10 @@ void Switchboard::set_cost(const Policy& policy,
     }
     // Left to itself, io.cost scales true figures up until it holds nobody back. Its scale outlives
     // `enable=0` and cannot be set, so it is pinned where it stands and divided out of the figures.
-    write_line(root_, "io.cost.qos", "enable=1 ctrl=user rpct=0 wpct=0");
+    // The latencies only set its period, which an earlier automatic run may have shortened.
+    write_line(root_, "io.cost.qos",
+               fmt::format("enable=1 ctrl=user rpct=0 wpct=0 rlat={0} wlat={0}",
+                           disk_.read_queue("rotational") == "1" ? 250'000 : 25'000));
     auto lines = parse_io_stat(root_.read("io.stat").value_or(""));
     const double percent = lines[disk_.number()].number("cost.vrate");
     if (percent <= 0) {

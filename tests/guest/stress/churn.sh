@@ -1,7 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: MIT
 # guest: --clock real --cpus 4 --disk scsi
-# guest: --append "slub_debug=FZP,kmalloc-* slab_nomerge rcupdate.rcu_expedited=1"
+# guest: --append "slub_debug=FZP,kmalloc-* slab_nomerge rcupdate.rcu_expedited=1 null_blk.nr_devices=0"
 # kernels: 6.1 6.12
 # Verified I/O while schedulers, cgroups, tunables, tags, queues, CPUs and the module change.
 . tests/guest/stress/stress.bash
@@ -14,10 +14,22 @@ null_disk nullb1 hw_queue_depth=8 submit_queues=2
 mount_new ext4 modela
 disks=(modela modelb sda nullb0 nullb1)
 use_wfq "${disks[@]}"
+mount -o remount,favordynmods $cgroups
+
+# on_disk DISK COMMAND... Linux 6.12 oopses if any scheduler is selected on a disk whose number of
+# queues is changing.
+on_disk() {
+    local status=0
+    until [[ $1 != nullb1 ]] || mkdir "$TMPDIR/nullb1" 2>/dev/null; do sleep 0.05; done
+    "${@:2}" || status=$?
+    [[ $1 != nullb1 ]] || rmdir "$TMPDIR/nullb1"
+    return $status
+}
 
 switch_scheduler() {
+    while [[ -d $TMPDIR/unloading ]]; do sleep 0.1; done
     pick "${disks[@]}"
-    switch_disk "$picked"
+    on_disk "$picked" switch_disk "$picked"
 }
 
 # The group goes while its reads are queued and its pages are dirty.
@@ -71,37 +83,42 @@ write_setting() {
     try "$picked" "$file"
 }
 
+# Not the shared tags: under `none`, a lost request beyond their new end never times out.
 resize_queues() {
-    sleep 1
+    sleep 2
     pick 4 8 32 64
-    try "$picked" /sys/block/modela/queue/nr_requests
+    try "$picked" /sys/block/sda/queue/nr_requests
     pick 1 2 3
-    try "$picked" /sys/kernel/config/nullb/nullb1/submit_queues
+    on_disk nullb1 try "$picked" /sys/kernel/config/nullb/nullb1/submit_queues
 }
 
 unplug_cpu() {
-    sleep 4
+    sleep $((seconds < 60 ? 4 : 15))
     pick /sys/devices/system/cpu/cpu[123]/online
     try 0 "$picked" && try 1 "$picked"
 }
 
-# It races with switch_scheduler, which can bring the module back into use.
+# At first it races with switch_scheduler, which can bring the module back into use.
 reload_module() {
-    local name
-    sleep $((seconds < 60 ? 3 : 20))
+    local name tries=0
+    sleep $((seconds < 60 ? 3 : 30))
     until rmmod wfq 2>/dev/null; do
+        ((++tries != 2)) || mkdir "$TMPDIR/unloading"
         for name in "${disks[@]}"; do
-            try none "/sys/block/$name/queue/scheduler"
+            on_disk "$name" try none "/sys/block/$name/queue/scheduler"
         done
     done
+    rmdir "$TMPDIR/unloading" 2>/dev/null
     modprobe wfq
 }
 
-fio --name=wanderer --thread --filename=/dev/modelb:/dev/nullb0 --ioengine=libaio --direct=1 \
-    --iodepth=8 --rw=randread --offset=32m --size=16m --time_based --runtime=1d --eta=never \
-    --output=/dev/null &
+# In bursts, since emulated CPUs that never rest leave little time for the changes.
+bursts=(--nice=19 --thinktime=100ms --thinktime_blocks=32 --thinktime_blocks_type=issue)
+fio --name=wanderer "${bursts[@]}" --thinktime=20ms --thinktime_blocks=8 --thread \
+    --filename=/dev/modelb:/dev/nullb0 --ioengine=libaio --direct=1 --iodepth=8 --rw=randread \
+    --offset=32m --size=16m --time_based --runtime=1d --eta=never --output=/dev/null &
 wanderer=$!
-start_verifying \
+start_verifying "${bursts[@]}" --bsrange=4k-32k \
     --name=buffered --cgroup=a --filename=/run/modela/a --fsync=32 \
     --name=synced --cgroup=b --filename=/run/modela/b --direct=1 --sync=1 \
     --name=aio --cgroup=b --filename=/dev/modelb --ioengine=libaio "${async[@]}" \
@@ -109,8 +126,8 @@ start_verifying \
     --name=uring --cgroup=a --filename=/dev/sda --offset=64m --ioengine=io_uring "${async[@]}" \
     --name=one-tag --cgroup=b --filename=/dev/nullb0 --direct=1 \
     --name=queues --cgroup=a --filename=/dev/nullb1 --ioengine=libaio "${async[@]}"
-repeat_while_verifying switch_scheduler remove_group remove_family write_setting resize_queues \
-    unplug_cpu reload_module
+repeat_while_verifying switch_scheduler switch_scheduler switch_scheduler remove_group remove_group \
+    remove_family write_setting resize_queues unplug_cpu reload_module
 kill -9 $wanderer
 wait $wanderer 2>/dev/null || true
 

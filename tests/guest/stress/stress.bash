@@ -7,6 +7,8 @@ seconds=${1:-12} seed=${2:-1}
 for name in sleep mkdir rmdir; do
     enable -f /usr/lib/bash/$name $name
 done
+echo 5 >/proc/sys/kernel/hung_task_check_interval_secs
+echo 40 >/proc/sys/kernel/hung_task_timeout_secs
 group a 1
 group b 10000
 
@@ -32,7 +34,7 @@ use_wfq() {
 # null_disk NAME SETTING=VALUE... makes a disk of the kernel's null_blk that keeps its data.
 null_disk() {
     local setting folder=/sys/kernel/config/nullb/$1
-    modprobe null_blk nr_devices=0
+    modprobe null_blk
     mountpoint -q /sys/kernel/config || mount -t configfs config /sys/kernel/config
     mkdir "$folder"
     for setting in size=64 memory_backed=1 "${@:2}" power=1; do
@@ -68,7 +70,7 @@ start_verifying() {
 # repeat_while_verifying ACTION... runs each in a loop of its own, and each must succeed once.
 repeat_while_verifying() {
     local action loops=() count
-    rm -f "$TMPDIR/stop"
+    rm -f "$TMPDIR/stop" "$TMPDIR/counts"
     for action; do
         (
             set +e
@@ -77,7 +79,7 @@ repeat_while_verifying() {
             until [[ -e $TMPDIR/stop ]]; do
                 "$action" && count=$((count + 1))
             done
-            echo $count >"$TMPDIR/$action"
+            echo "$action $count" >>"$TMPDIR/counts"
         ) &
         loops+=($!)
     done
@@ -86,11 +88,11 @@ repeat_while_verifying() {
     for action in "${loops[@]}"; do
         wait "$action"
     done
-    for action; do
-        count=$(<"$TMPDIR/$action")
-        check_range "$action, times" "$count" 1
+    check "every loop ended" test "$(grep -c . "$TMPDIR/counts")" = $#
+    while read -r action count; do
+        check "$action, times: $count" test "$count" -gt 0
         echo "$action $count" >>/run/out/counts
-    done
+    done <"$TMPDIR/counts"
     echo "seconds $seconds" >>/run/out/counts
 }
 

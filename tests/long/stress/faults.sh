@@ -46,12 +46,12 @@ failing_in_turn() {
     for ((nth = 1; left == 0 && nth < 300; nth++)); do
         exec {control}<>/proc/self/fail-nth
         echo $nth >&$control
-        "$@" 2>/dev/null
+        "$@"
         read -r left </proc/self/fail-nth || left=0
         echo 0 >&$control
         exec {control}>&-
-        undo 2>/dev/null
-    done
+        undo
+    done 2>/dev/null
     ((nth > 3))
 }
 

@@ -2,6 +2,12 @@
 # SPDX-License-Identifier: MIT
 # guest: --clock real --cpus 4 --memory 1024 --disk virtio
 # Swap on the disk that the groups share, with memory short in a cgroup and in the whole machine.
+#
+# The OOM killer reports with a backtrace.
+# guest: --expect 'invoked oom-killer.*?</TASK>'
+# Linux 6.12 adds any elevator's sysfs files with the queue frozen. Lockdep reports that when kswapd
+# first swaps, and then stops checking, so kswapd comes last. A report that names wfq still fails.
+# guest: --expect 'WARNING: possible circ((?!wfq]).)*?elv_register_queue((?!wfq]).)*?</TASK>'
 . tests/guest/stress/stress.bash
 use_wfq vda
 printf '%s\n' ,1G , | sfdisk -q /dev/vda
@@ -39,12 +45,14 @@ squeeze_machine() {
     (($(counter pgsteal_kswapd) + $(counter pgsteal_direct) > before))
 }
 
-start_verifying \
-    --name=swapping --cgroup=swapping --filename=/dev/shm/file --size=48m --verify_backlog=512 \
-    --fallocate=none \
-    --name=buffered --cgroup=a --filename=/run/vda2/a --size=16m \
-    --name=direct --cgroup=b --filename=/run/vda2/b --ioengine=libaio "${async[@]}"
-repeat_while_verifying run_out_of_memory squeeze_machine
+for action in run_out_of_memory squeeze_machine; do
+    start_verifying \
+        --name=swapping --cgroup=swapping --filename=/dev/shm/file --size=48m \
+        --verify_backlog=512 --fallocate=none \
+        --name=buffered --cgroup=a --filename=/run/vda2/a --size=16m \
+        --name=direct --cgroup=b --filename=/run/vda2/b --ioengine=libaio "${async[@]}"
+    repeat_while_verifying $action
+done
 check_range "pages swapped out" "$(counter pswpout)" 1000
 check_range "pages swapped in" "$(counter pswpin)" 1000
 rm /dev/shm/file

@@ -1,7 +1,8 @@
 #!/bin/bash
 # SPDX-License-Identifier: MIT
-# guest: --clock real --cpus 4 --disk scsi --disk nvme --append no_console_suspend
+# guest: --clock real --cpus 4 --disk scsi --disk virtio --append no_console_suspend
 # The machine is suspended to memory, and woken by its clock, while groups are held back.
+# No NVMe: under lockdep, its driver in Linux 6.12 warns on any suspend.
 
 # The host's files do not survive a suspend. Touching one copies it into the overlay's memory.
 if [[ -e /run/run-scenario && -z ${COPIED:-} ]]; then
@@ -12,7 +13,7 @@ if [[ -e /run/run-scenario && -z ${COPIED:-} ]]; then
     LANG=C COPIED=1 exec bash "$0" "$@"
 fi
 . tests/guest/stress/stress.bash
-use_wfq sda nvme0n1
+use_wfq sda vda
 tune strict_guarantees 1
 
 suspend_machine() {
@@ -30,8 +31,8 @@ umount /run/out
 start_verifying --ioengine=libaio "${async[@]}" \
     --name=a --cgroup=a --filename=/dev/sda \
     --name=b --cgroup=b --filename=/dev/sda --offset=64m \
-    --name=c --cgroup=a --filename=/dev/nvme0n1 \
-    --name=d --cgroup=b --filename=/dev/nvme0n1 --offset=64m
+    --name=c --cgroup=a --filename=/dev/vda \
+    --name=d --cgroup=b --filename=/dev/vda --offset=64m
 repeat_while_verifying suspend_machine
 echo "$port" >/sys/bus/virtio/drivers/9pnet_virtio/unbind
 echo "$port" >/sys/bus/virtio/drivers/9pnet_virtio/bind
