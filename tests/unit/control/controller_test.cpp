@@ -87,6 +87,7 @@ TEST_F(Daemon, NewGroupsAreFollowedAndGoneOnesForgotten) {
 
 TEST_F(Daemon, AContainersWeightReachesItsScopeUnlessThatHasItsOwn) {
     start();
+    add_group("libpod-1.scope");
     const auto container = add_group("libpod-1.scope/container");
     const auto bystander = add_group("db.service/container");
     controller->follow();
