@@ -39,6 +39,15 @@ static bool is_trusted(const struct wfq_class *c, __u64 now)
 	return wfq_before(now, c->trusted_until);
 }
 
+/*
+ * While others catch up after its probe, a class goes in bursts with gaps
+ * between them, which looks like a slow disk and would bring another probe.
+ */
+static bool was_just_probed(const struct wfq_class *c, __u64 now)
+{
+	return wfq_before(now, c->cost_due - refresh_ns(c) * 3 / 4);
+}
+
 static void distrust(struct wfq_class *c, __u64 now)
 {
 	c->ceiling_ns = WFQ_MAX_COST_NS;
@@ -137,7 +146,9 @@ static void learn_unloaded(struct wfq_model *model,
 	if (ticket->resumed) {
 		model->resumed = *ticket;
 		model->resumed_ns = took_ns;
-		measure_resumed(model, now);
+		if (!c->known || !wfq_learn_looks_twice(model, ticket) ||
+		    now - c->sampled_at > TRUSTED_REFRESHES * refresh_ns(c))
+			measure_resumed(model, now);
 		return;
 	}
 	if (model->resumed_ns && now - model->resumed.sent_at < REFRESH_MIN_NS &&
@@ -286,7 +297,8 @@ static void fit_window(struct wfq_model *model, bool drained, __u64 now)
 	/* So wide a miss means that the disk has changed. */
 	if (error > (__s64)priced / 2 || -error > (__s64)priced / 4)
 		for_each_class(i, rest, w->classes)
-			if (is_trusted(&model->classes[i], now))
+			if (is_trusted(&model->classes[i], now) &&
+			    (error < 0 || !was_just_probed(&model->classes[i], now)))
 				distrust(&model->classes[i], now);
 }
 

@@ -37,6 +37,17 @@ static inline bool wfq_learn_is_due(const struct wfq_model *model,
 				  (depth > 1 && !wfq_before(now, c->cost_due)));
 }
 
+/*
+ * A disk may or may not have forgotten a stream, and a wrong guess swamps a
+ * short latency. Such a class is timed by the request after the one that resumes.
+ */
+static inline bool wfq_learn_looks_twice(const struct wfq_model *model,
+					 const struct wfq_ticket *ticket)
+{
+	return model->classes[ticket->class_index].latency_ns +
+	       model->switch_ns < WFQ_MS;
+}
+
 /* It was given that chance, whatever came of it. */
 void wfq_learn_postpone(struct wfq_model *model,
 			const struct wfq_ticket *ticket, __u64 now);

@@ -109,7 +109,8 @@ void wfq_turn_sent(struct wfq_sched *sched, struct wfq_group *group,
 
 	/* Timing a switch takes a second look at the stream, without one. */
 	if (turn->probe == WFQ_PROBE_DRAIN &&
-	    (!ticket->resumed || wfq_before(sched->now, model->switch_due)))
+	    (!ticket->resumed || (wfq_before(sched->now, model->switch_due) &&
+				  !wfq_learn_looks_twice(model, ticket))))
 		turn->probe = WFQ_PROBE_RAMP;
 }
 

@@ -101,6 +101,15 @@ TEST(Promise, HoldsForAnyMixOnAnyFlashDisk) {
     }));
 }
 
+TEST(Promise, HoldsForShortStreamsThatTheDiskSometimesForgets) {
+    const DiskFigures disk{280, 175, 38 * us, 298 * us, 32 * us};
+    const Score result = score(disk, {{121, {WFQ_OP_READ, true, 128 << 10, 1}},
+                                      {392, {WFQ_OP_WRITE, false, 16 << 10, 4}},
+                                      {222, {WFQ_OP_WRITE, true, 128 << 10, 1}},
+                                      {423, {WFQ_OP_READ, false, 128 << 10, 4}}});
+    EXPECT_GE(result.worst_guarantee, 0.9);
+}
+
 TEST(Promise, WaitingForACpuIsNotThinking) {
     Job waiter = random_reader;
     waiter.cpu_wait_ns = 50 * us;
