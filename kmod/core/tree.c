@@ -191,6 +191,9 @@ static __u64 charge(const struct wfq_tree *tree, struct wfq_node *level,
 			    entity->disk.round))
 		return solo;
 
+	/* It is not being slowed, so nobody should later stop to repay it. */
+	if (!entity->awaited.from && wfq_before(entity->solo.round, level->round))
+		wfq_credit_reset(&entity->solo, level->round);
 	/* Solo time beyond its due, got at no cost to others, is forgiven. */
 	ceiling = slack + (wfq_before(level->round, entity->disk.round) ?
 			   entity->disk.round : level->round);
