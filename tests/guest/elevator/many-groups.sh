@@ -15,11 +15,12 @@ slab_bytes() {
 for idle in "$cgroups"/idle/*/; do
     echo "$(</sys/block/modela/dev) 100" >"$idle/io.wfq.weight"
 done
-with=$(slab_bytes)
 scheduler mq-deadline
-sleep 0.3
+# The kernel frees after an RCU grace period, and in batches 5 s apart.
+sleep 12
 without=$(slab_bytes)
 scheduler wfq
+with=$(slab_bytes)
 check_range "bytes for each group and disk" "($with - $without) / 1000" 256 2047
 
 deep=deep
