@@ -67,23 +67,27 @@ start_verifying() {
     done
 }
 
+# repeat_until_stopped ACTION SEED, in the background.
+repeat_until_stopped() {
+    local count=0
+    set +e
+    trap - ERR EXIT
+    RANDOM=$2
+    until [[ -e $TMPDIR/stop ]]; do
+        "$1" && count=$((count + 1))
+    done
+    echo "$1 $count" >>"$TMPDIR/counts"
+}
+
 # repeat_while_verifying ACTION... runs each in a loop of its own, and each must succeed once.
 repeat_while_verifying() {
     local action loops=() count
     rm -f "$TMPDIR/stop" "$TMPDIR/counts"
     for action; do
-        (
-            set +e
-            trap - ERR EXIT
-            RANDOM=$((seed * 100 + ${#loops[@]})) count=0
-            until [[ -e $TMPDIR/stop ]]; do
-                "$action" && count=$((count + 1))
-            done
-            echo "$action $count" >>"$TMPDIR/counts"
-        ) &
+        repeat_until_stopped "$action" $((seed * 100 + ${#loops[@]})) &
         loops+=($!)
     done
-    check "every byte verified" wait $verifier
+    check "every byte verified" wait "$verifier"
     : >"$TMPDIR/stop"
     for action in "${loops[@]}"; do
         wait "$action"
