@@ -73,7 +73,7 @@ static int parse_word(struct wfq_model *model, char *value)
 		return parse_figure(value, 0, WFQ_MAX_COST_NS, &model->flush_ns);
 	for (i = 0; i < WFQ_CLASSES; i++) {
 		name_class(i, name);
-		if (!strcmp(key, name))
+		if (!strcmp(key, name) && wfq_class_is_used(i))
 			return parse_class(&model->classes[i], value);
 	}
 	return -EINVAL;

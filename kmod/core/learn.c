@@ -80,14 +80,16 @@ static void measure_latency(struct wfq_class *c, __u64 took_ns, __u32 units,
 			    __u64 now)
 {
 	__u64 sample = plausible((took_ns << WFQ_UNITS_SHIFT) / units);
-	bool recent = now - c->sampled_at < REFRESH_MIN_NS / 4;
+	/* A short request's error grows as it is scaled to its class's size. */
+	bool weak = now - c->sampled_at < REFRESH_MIN_NS / 4 ||
+		    units < 1 << (WFQ_UNITS_SHIFT - 1);
 
 	if (sample > 2 * c->latency_ns)
 		c->ceiling_ns = WFQ_MAX_COST_NS;
 	if (c->known)
 		c->latency_ns = blend(c->latency_ns,
 				      wfq_min(sample, 4 * c->latency_ns),
-				      recent ? 1 : 6);
+				      weak ? 1 : 6);
 	else
 		c->latency_ns = sample;
 	if (!is_trusted(c, now) && (!c->known || c->cost_ns > c->latency_ns))
@@ -324,9 +326,10 @@ static bool window_is_over(const struct wfq_window *w, bool drained)
 }
 
 /*
- * If the disk completed nothing for twice this request's time alone, its class
+ * If the disk completed nothing for twice this write's time alone, its class
  * has probably slowed down. Others pay for that until the price rises, so raise
- * it now, and let a probe check it at once.
+ * it now, and let a probe check it at once. A late read is more often the CPU's
+ * doing.
  */
 static void consider_stall(struct wfq_model *model,
 			   const struct wfq_ticket *ticket,
@@ -355,7 +358,7 @@ bool wfq_learn(struct wfq_model *model, const struct wfq_ticket *ticket,
 
 	if (model->pinned || wfq_before(ticket->sent_at, model->flushed_at))
 		return false;
-	if (seen->busy_ns > STALL_MIN_NS)
+	if (seen->busy_ns > STALL_MIN_NS && wfq_is_write(ticket))
 		consider_stall(model, ticket, seen);
 	if (ticket->unloaded && seen->at - c->sampled_at >= SAMPLE_GAP_NS)
 		learn_unloaded(model, ticket, took_ns, seen->at);

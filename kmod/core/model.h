@@ -26,6 +26,13 @@ enum wfq_kind {
 #define WFQ_MAX_SWITCH_NS	(25 * WFQ_MS)
 #define WFQ_MAX_READ_MBPS	1000000ULL
 
+/*
+ * Writeback sends a jumble of sizes, whose costs no window could tell apart. So
+ * sequential writes above 128 KiB are one class, priced by the MiB.
+ */
+#define WFQ_SHORT_WRITE_STEP	5
+#define WFQ_LONG_WRITE_STEP	8
+
 /* The figures are for the largest size in the class. */
 struct wfq_class {
 	__u64 cost_ns;		/* disk time that it takes from a busy disk */
@@ -88,6 +95,21 @@ static inline unsigned int wfq_class_size_shift(unsigned int index)
 	return index / WFQ_SIZES == WFQ_DISCARD ? 14 + 2 * step : 12 + step;
 }
 
+static inline bool wfq_class_is_used(unsigned int index)
+{
+	unsigned int step = index % WFQ_SIZES;
+
+	return index / WFQ_SIZES != WFQ_SEQ_WRITE ||
+	       step <= WFQ_SHORT_WRITE_STEP || step == WFQ_LONG_WRITE_STEP;
+}
+
+static inline bool wfq_is_write(const struct wfq_ticket *ticket)
+{
+	unsigned int kind = ticket->class_index / WFQ_SIZES;
+
+	return kind == WFQ_SEQ_WRITE || kind == WFQ_RAND_WRITE;
+}
+
 static inline void wfq_classify(struct wfq_ticket *ticket, enum wfq_kind kind,
 				__u32 bytes)
 {
@@ -98,6 +120,8 @@ static inline void wfq_classify(struct wfq_ticket *ticket, enum wfq_kind kind,
 		step = 32 - __builtin_clz(bytes - 1) - 12;
 		if (kind == WFQ_DISCARD)
 			step = (step - 1) / 2;
+		else if (kind == WFQ_SEQ_WRITE && step > WFQ_SHORT_WRITE_STEP)
+			step = WFQ_LONG_WRITE_STEP;
 		index += wfq_min(step, WFQ_SIZES - 1);
 		ticket->units = wfq_min(bytes >> (wfq_class_size_shift(index) -
 						  WFQ_UNITS_SHIFT), 0xffff);

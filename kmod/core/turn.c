@@ -47,6 +47,20 @@ static bool may_probe(struct wfq_sched *sched, const struct wfq_class *c)
 	return free_ns >= (turn->stalest == c ? 0 : (__s64)PROBE_MAX_NS);
 }
 
+static __u64 turn_bytes(const struct wfq_sched *sched,
+			const struct wfq_group *group)
+{
+	const struct wfq_model *model = &sched->model;
+
+	if (sched->settings.quantum)
+		return (__u64)sched->settings.quantum *
+		       group->node.whole.weight / WFQ_WEIGHT_DEFAULT;
+	/* Flash overlaps its switches with other work; a turn would prevent that. */
+	if (model->switch_ns < SEEK_MIN_NS)
+		return 0;
+	return wfq_ns_to_bytes(model, WFQ_TURN_SWITCHES * model->switch_ns);
+}
+
 void wfq_turn_consider_probe(struct wfq_sched *sched, struct wfq_group *group,
 			     const struct wfq_ticket *ticket)
 {
@@ -60,25 +74,11 @@ void wfq_turn_consider_probe(struct wfq_sched *sched, struct wfq_group *group,
 	turn->stalest = NULL;
 	wfq_learn_postpone(&sched->model, ticket, sched->now);
 	if (turn->group != group)
-		turn->bytes_left = 0;
+		turn->bytes_left = turn_bytes(sched, group);
 	turn->group = group;
 	turn->probe = WFQ_PROBE_DRAIN;
 	turn->probe_began = sched->now;
 	turn->probed_class = ticket->class_index;
-}
-
-static __u64 turn_bytes(const struct wfq_sched *sched,
-			const struct wfq_group *group)
-{
-	const struct wfq_model *model = &sched->model;
-
-	if (sched->settings.quantum)
-		return (__u64)sched->settings.quantum *
-		       group->node.whole.weight / WFQ_WEIGHT_DEFAULT;
-	/* Flash overlaps its switches with other work; a turn would prevent that. */
-	if (model->switch_ns < SEEK_MIN_NS)
-		return 0;
-	return wfq_ns_to_bytes(model, WFQ_TURN_SWITCHES * model->switch_ns);
 }
 
 void wfq_turn_sent(struct wfq_sched *sched, struct wfq_group *group,

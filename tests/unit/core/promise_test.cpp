@@ -110,6 +110,22 @@ TEST(Promise, HoldsForShortStreamsThatTheDiskSometimesForgets) {
     EXPECT_GE(result.worst_guarantee, 0.9);
 }
 
+TEST(Promise, LongWritesOfAnySizeCostTheSameByTheByte) {
+    Simulation simulation(nvme);
+    simulation.start(simulation.add_group(100), sequential_reader);
+    std::vector<const Simulation::Program*> writers;
+    for (const std::uint32_t kib : {312, 700, 1280}) {
+        Job job = sequential_writer;
+        job.bytes = kib << 10U;
+        writers.push_back(&simulation.start(simulation.add_group(100), job));
+    }
+    simulation.run(second);
+    simulation.run(4 * second);
+    for (const auto* writer : writers) {
+        EXPECT_NEAR(simulation.mbps(*writer) / simulation.mbps(*writers[0]), 1, 0.01);
+    }
+}
+
 TEST(Promise, WaitingForACpuIsNotThinking) {
     Job waiter = random_reader;
     waiter.cpu_wait_ns = 50 * us;
