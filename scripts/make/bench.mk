@@ -3,7 +3,7 @@
 
 BENCH_PROFILES ?= $(bench_all_profiles)
 BENCH_REPETITIONS ?= 1
-BENCH_DURATION ?= 1.5s
+BENCH_DURATION ?= 3s
 # A disk that seeks needs long turns, and so a longer window.
 BENCH_HDD_DURATION ?= 10s
 BENCH_CPU_DURATION ?= 0.3s
@@ -14,11 +14,11 @@ BENCH_FLAGS ?=
 bench_all_profiles := ssd hdd nvme volume collapsing instant
 bench_window := --warmup 0.5s --duration $(BENCH_DURATION)
 bench_matrix := --experiments matrix --policies $(BENCH_POLICIES)
-bench_ssd := --experiments matrix,shares $(bench_window)
+bench_ssd := --experiments matrix,shares $(bench_window) --file-size 1800MiB
 bench_hdd := --experiments matrix --policies $(BENCH_POLICIES),bfq --warmup 1.5s \
 	--duration $(BENCH_HDD_DURATION)
 bench_nvme := $(bench_matrix) $(bench_window)
-bench_volume := $(bench_matrix) $(bench_window) --file-size 640MiB
+bench_volume := $(bench_matrix) $(bench_window) --file-size 1GiB
 # Without writers it is ssd. Writes collapse inside the window, and then take 26 ms each.
 bench_collapsing := $(bench_matrix) --warmup 0.5s --duration 4s --file-size 2200MiB \
 	--workloads sequential-writers,mixed-writers,sporadic
