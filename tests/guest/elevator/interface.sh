@@ -51,7 +51,8 @@ check "each disk has its own" reads_as /sys/block/modelb/queue/iosched/slice_idl
 tune model 'read_mbps=123 write_1m_ns=5000/6000'
 pinned=$(<$iosched/model)
 check "a model pins" grep -q '^mode=pinned read_mbps=123 .*write_1m_ns=5000/6000' $iosched/model
-check "model malformed" refused $iosched/model "$invalid" '' x 'read_mbps=5 x=1' read_4k_ns=500
+check "model malformed" refused $iosched/model "$invalid" '' x 'read_mbps=5 x=1' read_4k_ns=500 \
+    write_512k_ns=500/500
 check "model out of range" refused $iosched/model "$range" read_mbps=0 'read_mbps=5 read_4k_ns=0/0'
 tune model auto
 tune model "$pinned"
