@@ -8,7 +8,9 @@ for name in sleep mkdir rmdir; do
     enable -f /usr/lib/bash/$name $name
 done
 echo 5 >/proc/sys/kernel/hung_task_check_interval_secs
-echo 40 >/proc/sys/kernel/hung_task_timeout_secs
+echo 1 >/proc/sys/kernel/hung_task_all_cpu_backtrace
+# An emulated debug kernel takes many seconds for one switch, and others queue behind it.
+[[ -e /sys/kernel/debug/kmemleak ]] || echo 40 >/proc/sys/kernel/hung_task_timeout_secs
 group a 1
 group b 10000
 
@@ -69,19 +71,21 @@ start_verifying() {
 
 # repeat_until_stopped ACTION SEED, in the background.
 repeat_until_stopped() {
-    local count=0
+    local count=0 longest=0 began
     set +e
     trap - ERR EXIT
     RANDOM=$2
     until [[ -e $TMPDIR/stop ]]; do
+        began=$SECONDS
         "$1" && count=$((count + 1))
+        longest=$((SECONDS - began > longest ? SECONDS - began : longest))
     done
-    echo "$1 $count" >>"$TMPDIR/counts"
+    echo "$1 $count $longest" >>"$TMPDIR/counts"
 }
 
 # repeat_while_verifying ACTION... runs each in a loop of its own, and each must succeed once.
 repeat_while_verifying() {
-    local action loops=() count
+    local action loops=() count longest
     rm -f "$TMPDIR/stop" "$TMPDIR/counts"
     for action; do
         repeat_until_stopped "$action" $((seed * 100 + ${#loops[@]})) &
@@ -93,8 +97,8 @@ repeat_while_verifying() {
         wait "$action"
     done
     check "every loop ended" test "$(grep -c . "$TMPDIR/counts")" = $#
-    while read -r action count; do
-        check "$action, times: $count" test "$count" -gt 0
+    while read -r action count longest; do
+        check "$action, times: $count, at most $longest s each" test "$count" -gt 0
         echo "$action $count" >>/run/out/counts
     done <"$TMPDIR/counts"
     echo "seconds $seconds" >>/run/out/counts
