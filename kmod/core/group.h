@@ -45,6 +45,8 @@ struct wfq_group {
 #define WFQ_SHORT_DELAY_NS	(140 * WFQ_US)
 #define WFQ_EXCUSE_MAX_NS	(16 * WFQ_MS)
 #define WFQ_CPU_WAIT_MAX_NS	(750 * WFQ_US)
+/* A group that waits this long for a CPU gains nothing from a quieter disk. */
+#define WFQ_CPU_BOUND_NS	(16 * WFQ_MS)
 #define WFQ_DELAY_MIN_NS	(-(__s64)WFQ_MS)
 #define WFQ_DELAY_MAX_NS	(250 * (__s64)WFQ_MS)
 
@@ -93,7 +95,8 @@ static inline void wfq_group_note_pause(struct wfq_group *group, __u64 gap_ns)
 	__u64 cpu_wait_ns = wfq_min(group->cpu_wait_ns, gap_ns);
 
 	group->cpu_wait_ns = 0;
-	group->delay_ns += wfq_min(cpu_wait_ns, WFQ_CPU_WAIT_MAX_NS);
+	if (cpu_wait_ns < WFQ_CPU_BOUND_NS)
+		group->delay_ns += wfq_min(cpu_wait_ns, WFQ_CPU_WAIT_MAX_NS);
 	group->gap_ns = wfq_min(gap_ns - cpu_wait_ns,
 				2 * group->think_ns + 20 * WFQ_US);
 	group->think_ns = wfq_min((7 * group->think_ns + group->gap_ns) / 8,

@@ -17,7 +17,7 @@
 #define AWAITED_SLACK_NS	(100 * WFQ_MS)
 #define AWAITED_SLACKS		8
 /* Between windows, where no price is needed yet and learning is most of the work. */
-#define LONE_REST_NS		(20 * WFQ_MS)
+#define LONE_REST_NS		(50 * WFQ_MS)
 /* Overdue requests get one part in this many of the disk's time. */
 #define OVERDUE_PARTS		16
 

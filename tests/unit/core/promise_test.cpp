@@ -136,6 +136,15 @@ TEST(Promise, WaitingForACpuIsNotThinking) {
     EXPECT_GE(result.guarantees[0] * slower, 0.9);
 }
 
+TEST(Promise, AGroupThatIsShortOfCpuDoesNotCountAsSlowed) {
+    for (const std::uint64_t wait_ns : {1 * ms, 50 * ms}) {
+        wfq_group group{};
+        group.cpu_wait_ns = wait_ns;
+        wfq_group_note_pause(&group, wait_ns);
+        EXPECT_EQ(wfq_group_is_slowed(&group), wait_ns == ms);
+    }
+}
+
 TEST(Promise, NobodyIsHeldWhereNobodyIsSlowed) {
     EXPECT_GE(score(ssd, against_four(random_reader, random_reader)).use, 4.8);
     EXPECT_GE(score(ssd, {{10000, random_reader}, {1, random_reader}}).use, 1.3);
