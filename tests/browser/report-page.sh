@@ -11,7 +11,9 @@ jq --arg text "$markup" '.label = $text | .runs[0].policy = $text' $sample >"$ou
 build/bin/wfqctl report $sample "$out/hostile.json" -o "$out/report.html"
 
 # Chromium has no sandbox for root.
-chromium --headless --no-sandbox --disable-gpu --user-data-dir="$out/profile" \
+as_root=()
+((EUID)) || as_root=(--no-sandbox)
+chromium --headless "${as_root[@]}" --disable-gpu --user-data-dir="$out/profile" \
     --disable-background-networking --host-resolver-rules='MAP * ~NOTFOUND' \
     --enable-logging=stderr --window-size=1400,3000 --screenshot="$out/report.png" --dump-dom \
     "file://$out/report.html" >"$out/dom.html" 2>"$out/browser.log"
