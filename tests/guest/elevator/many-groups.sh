@@ -11,9 +11,9 @@ mkdir $cgroups/idle/{1..1000}
 slab_bytes() {
     awk '/^kmalloc-[0-9k]+ / { sum += $2 * $4 } END { print sum }' /proc/slabinfo
 }
-# Gives each one its state on this disk.
+# Gives each one its state on this disk, as its first request would.
 for idle in "$cgroups"/idle/*/; do
-    echo "$(</sys/block/modela/dev) 100" >"$idle/io.wfq.weight"
+    echo "$(</sys/block/modela/dev) rbps=max" >"$idle/io.max"
 done
 scheduler mq-deadline
 # The kernel frees after an RCU grace period, and in batches 5 s apart.
