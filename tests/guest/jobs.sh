@@ -9,7 +9,7 @@ fio_jobs=() job_count=0
 declare -A mbps
 modprobe wfq
 echo '+io +memory' >$cgroups/cgroup.subtree_control
-# Loads them from the host, so that the clock does not leap in a measurement.
+# Loads them from the host, so that no measurement includes that.
 fio --name=warm --ioengine=null --size=4k >/dev/null
 sleep 0
 

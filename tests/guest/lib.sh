@@ -26,7 +26,7 @@ check() {
 # check_range DESCRIPTION EXPRESSION LOW [HIGH], in awk's arithmetic.
 check_range() {
     local value
-    value=$(awk "BEGIN { printf \"%.6g\", $2 }")
+    value=$(awk "BEGIN { printf \"%.6g\", $2 }") || value="cannot work out $2"
     check "$1: $value (want ${3} to ${4:-any})" \
         awk -v v="$value" "BEGIN { exit !(v ~ /^-?[0-9]/ && v >= ($3) ${4:+&& v <= ($4)}) }"
 }

@@ -12,7 +12,7 @@ export DM_DISABLE_UDEV=1
 lvm=(--config 'devices { types = ["blkext", 16] use_devicesfile = 0 obtain_device_list_from_udev = 0 }')
 vgcreate -qq "${lvm[@]}" vg /dev/modela1
 lvcreate -qq "${lvm[@]}" -Zn -Wn -L 1G -n lv vg 2>/dev/null
-# The kernel would look for more ciphers, and give up if the clock leapt meanwhile.
+# The kernel would spend long looking for more ciphers.
 echo >/proc/sys/kernel/modprobe
 dmsetup create secret --table "0 2097152 crypt aes-xts-plain64 $(printf %032d 1 2) 0 /dev/mapper/vg-lv 0"
 group a 100

@@ -74,7 +74,7 @@ put_version() {
     expect "$1" "$2"
 }
 
-# Time leaps while programs load from the host.
+# The first run also loads the programs.
 timeout 60 wfqctl spread put "$store" "$TMPDIR/0" x --no-progress
 allowed[x]=0
 put_version x 7

@@ -15,7 +15,7 @@ make_store 5 --object-size "${object_kib}KiB"
 # Zeroes after the first 32 MiB: they take the model disk as long, but none of its memory.
 head -c 32M /dev/urandom >"$file"
 truncate -s "$((256 * object_kib))K" "$file"
-# Time leaps while programs load from the host.
+# The first run also loads the programs.
 spread put /etc/hostname warm --json | jq -e .bytes >/dev/null
 spread rm warm
 sleep 0.1

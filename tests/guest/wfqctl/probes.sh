@@ -13,11 +13,6 @@ mount /dev/modela /run/mnt
 echo mq-deadline >/sys/block/modela/queue/scheduler
 reader=(fio --name=reader --filename=/dev/modela --direct=1 --invalidate=0 --rw=randread --size=1G
     --norandommap --thread --output-format=json)
-# Whatever waits for the host later would make the clock leap to the end of the frame.
-cat "$(type -P fio)" "$(type -P wfqctl)" "$(type -P bash)" >/dev/null
-"${deep_reader[@]}" --runtime=10ms
-"${reader[@]}" --time_based --runtime=10ms >/dev/null
-dd if=/dev/zero of=/run/mnt/warm bs=1M count=1 status=none
 sync
 
 # The second frame holds all the I/O.
