@@ -101,7 +101,6 @@ static int set_disk_weight(struct blkcg *blkcg, char *name, const char *text)
 	struct wfq_disk_weight *entry;
 	const char *major_text = strsep(&name, ":");
 	u32 major, minor, weight;
-	char line[32];
 	int err;
 
 	if (!name || kstrtou32(major_text, 10, &major) ||
@@ -113,8 +112,8 @@ static int set_disk_weight(struct blkcg *blkcg, char *name, const char *text)
 	if (!strcmp(text, "default"))
 		return replace_disk_weight(blkcg, MKDEV(major, minor), NULL);
 
-	snprintf(line, sizeof(line), "%u:%u 0", major, minor);
-	err = parse_weight(text, &weight) ?: compat_check_disk(blkcg, line);
+	err = parse_weight(text, &weight) ?:
+	      compat_check_disk(blkcg, MKDEV(major, minor));
 	if (err)
 		return err;
 	entry = kmalloc(sizeof(*entry), GFP_KERNEL_ACCOUNT);

@@ -5,6 +5,7 @@
 #include "wfq.h"
 
 #define LONG_READ_BYTES	SZ_64K
+#define POLL_RETRY_NS	NSEC_PER_MSEC
 
 enum stage {
 	STAGE_NEW,
@@ -52,6 +53,17 @@ static void set_timer(struct wfq_disk *disk, u64 at)
 		return;
 	disk->timer_at = at;
 	hrtimer_start(&disk->timer, at, HRTIMER_MODE_ABS);
+}
+
+/*
+ * A polled request may find no driver tag. The block layer then runs the queue
+ * no further until its owner reaps one, which may be never.
+ */
+static noinline void outlast_poller(struct wfq_disk *disk)
+{
+	lockdep_assert_held(&disk->lock);
+	if (disk->runnable)
+		set_timer(disk, ktime_get_ns() + POLL_RETRY_NS);
 }
 
 /* Returns whether there is now work, where there was none. */
@@ -160,6 +172,10 @@ void wfq_prepare_request(struct request *rq)
 	struct wfq_request *state = state_of(rq);
 	struct wfq_disk *disk = disk_of(rq->q);
 
+	if (compat_prepared_in_vain(rq)) {
+		state->ticket.stage = STAGE_FORGOTTEN;
+		return;
+	}
 	state->group = NULL;
 	state->ticket.stage = rq->cmd_flags & REQ_PREFLUSH ? STAGE_FLUSHING :
 							     STAGE_NEW;
@@ -273,6 +289,8 @@ void wfq_insert_requests(struct blk_mq_hw_ctx *hctx, struct list_head *list,
 		list_splice_tail_init(list, &disk->sent);
 	/* The block layer runs the queue next. */
 	publish(disk);
+	if (unlikely(hctx->type == HCTX_TYPE_POLL))
+		outlast_poller(disk);
 	spin_unlock_irqrestore(&disk->lock, flags);
 }
 
@@ -367,10 +385,16 @@ void wfq_finish_request(struct request *rq)
 /* A polled request ends when its owner chooses, so nobody may wait for it. */
 static noinline void let_go(struct request *rq)
 {
-	if (!compat_request_was_prepared(rq))
-		return;
-	wfq_finish_request(rq);
-	state_of(rq)->ticket.stage = STAGE_FORGOTTEN;
+	struct wfq_disk *disk = disk_of(rq->q);
+	unsigned long flags;
+
+	if (compat_request_was_prepared(rq)) {
+		wfq_finish_request(rq);
+		state_of(rq)->ticket.stage = STAGE_FORGOTTEN;
+	}
+	spin_lock_irqsave(&disk->lock, flags);
+	outlast_poller(disk);
+	spin_unlock_irqrestore(&disk->lock, flags);
 }
 
 /* Called while wfq_has_work(). The request may belong to another @hctx. */

@@ -32,10 +32,9 @@ void wfq_update_quota(struct wfq_disk *disk, struct wfq_blkg *group)
 	struct wfq_sched *sched = &disk->sched;
 	u64 part = wfq_tree_share(&sched->tree, &group->core.node) +
 		   WFQ_SHARE_ALL / sched->active;
-	u32 quota = tag_budget(disk) * part / 2 / WFQ_SHARE_ALL;
 
 	lockdep_assert_held(&disk->lock);
-	WRITE_ONCE(group->tag_quota, quota);
+	WRITE_ONCE(group->tag_part, part / 2);
 	group->quota_epoch = sched->tree.epoch;
 }
 
@@ -43,14 +42,14 @@ void wfq_update_quota(struct wfq_disk *disk, struct wfq_blkg *group)
 static int quota_room(struct wfq_disk *disk, struct wfq_blkg *group,
 		      enum wfq_lane lane)
 {
-	int other, lanes = 1;
+	int other, lanes = 1, quota;
 
 	if (!READ_ONCE(disk->contended))
 		return INT_MAX;
 	for (other = 0; other < WFQ_LANES; other++)
 		lanes += other != lane && atomic_read(&group->tags[other]);
-	return max_t(int, READ_ONCE(group->tag_quota) / lanes, MIN_QUOTA) -
-	       atomic_read(&group->tags[lane]);
+	quota = (u64)tag_budget(disk) * READ_ONCE(group->tag_part) / WFQ_SHARE_ALL;
+	return max(quota / lanes, MIN_QUOTA) - atomic_read(&group->tags[lane]);
 }
 
 static bool tags_are_short(struct wfq_disk *disk)
@@ -219,6 +218,8 @@ static noinline void admit(struct wfq_disk *disk, blk_opf_t opf,
 	struct wfq_blkg *group = wfq_get_current_group(disk);
 	bool in_turn = true;
 
+	/* A batch would not notice if the CPU went offline during a wait. */
+	data->nr_tags = 1;
 	/* A kernel thread flushes for everyone, so it does not wait. */
 	if (wfq_needs_flush(disk, opf))
 		in_turn = pay_for_flush(disk, group, 0, may_wait &&

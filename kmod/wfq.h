@@ -50,7 +50,7 @@ struct wfq_blkg {
 	struct rcu_head rcu;
 
 	atomic_t tags[WFQ_LANES];
-	u32 tag_quota;
+	u32 tag_part;			/* its quota, in WFQ_SHARE_ALL */
 	wait_queue_head_t quota_wait[WFQ_LANES];
 
 	/* Under the disk's lock. */

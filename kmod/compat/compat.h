@@ -53,6 +53,16 @@ static inline bool compat_request_was_prepared(const struct request *rq)
 #endif
 }
 
+/* Those also prepare passthrough commands, which they let nobody limit. */
+static inline bool compat_prepared_in_vain(struct request *rq)
+{
+#ifdef WFQ_HAVE_USE_SCHED
+	return false;
+#else
+	return blk_rq_is_passthrough(rq);
+#endif
+}
+
 /* On those, @seen is called for each flush on any disk, and must not sleep. */
 int compat_watch_flushes(void (*seen)(struct bio *bio));
 void compat_unwatch_flushes(void);
@@ -103,29 +113,43 @@ static inline void compat_default_wbt(struct request_queue *q, bool on)
 #endif
 }
 
+#ifdef WFQ_HAVE_CONF_INIT
 /*
- * 0 if @line begins with the MAJ:MIN of a whole disk. Given no policy, the
- * kernel finds the disk and gives up. That avoids its path of success, which on
- * 6.12 releases a mutex under queue_lock.
+ * 0 if @dev is a whole disk. Given no policy, the kernel finds the disk and
+ * gives up. That avoids its path of success, which on 6.12 releases a mutex
+ * under queue_lock.
  */
-static inline int compat_check_disk(struct blkcg *blkcg, char *line)
+static inline int compat_check_disk(struct blkcg *blkcg, dev_t dev)
 {
 	struct blkg_conf_ctx ctx;
+	char line[32];
 	int err;
 
-#if defined(WFQ_HAVE_CONF_CLOSE)
+	snprintf(line, sizeof(line), "%u:%u 0", MAJOR(dev), MINOR(dev));
 	blkg_conf_init(&ctx, line);
+#ifdef WFQ_HAVE_CONF_CLOSE
 	err = blkg_conf_open_bdev(&ctx);
 	if (!err)
 		blkg_conf_close_bdev(&ctx);
-#elif defined(WFQ_HAVE_CONF_INIT)
-	blkg_conf_init(&ctx, line);
+#else
 	err = blkg_conf_prep(blkcg, NULL, &ctx);
 	blkg_conf_exit(&ctx);
-#else
-	err = blkg_conf_prep(blkcg, NULL, line, &ctx);
 #endif
 	return err == -EOPNOTSUPP ? 0 : err;
 }
+#else
+/* Here blkg_conf_prep() can deadlock with the disk's removal. */
+static inline int compat_check_disk(struct blkcg *blkcg, dev_t dev)
+{
+	struct block_device *bdev = blkdev_get_by_dev(dev, FMODE_NDELAY, NULL);
+	bool whole;
+
+	if (IS_ERR(bdev))
+		return -ENODEV;
+	whole = !bdev_is_partition(bdev);
+	blkdev_put(bdev, FMODE_NDELAY);
+	return whole ? 0 : -ENODEV;
+}
+#endif
 
 #endif

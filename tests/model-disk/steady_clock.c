@@ -9,6 +9,7 @@
 #include <linux/module.h>
 #include <linux/sched.h>
 #include <linux/tracepoint.h>
+#include <uapi/linux/sched/types.h>
 
 /* A task that is killed while it waits leaves a request with no answer. */
 #define MAX_PAUSES	(1 << 21)
@@ -78,10 +79,12 @@ static int attach(struct notifier_block *block, unsigned long state, void *data)
 static int __init steady_clock_init(void)
 {
 	struct notifier_block block = { .notifier_call = attach };
+	struct sched_attr when_idle = { .sched_policy = SCHED_IDLE };
 
 	waiter = kthread_run(wait_for_host, NULL, "steady_clock");
 	if (IS_ERR(waiter))
 		return PTR_ERR(waiter);
+	WARN_ON(sched_setattr_nocheck(waiter, &when_idle));
 	register_tracepoint_module_notifier(&block);
 	unregister_tracepoint_module_notifier(&block);
 	WARN(probes != 2, "steady_clock: 9p's tracepoints are missing");

@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: MIT
-# guest: --disk nvme --timeout 300
+# guest: --timeout 300
 # kernels: 6.1 6.12
 # No way of submitting gets round the tag quota, and nobody is left asleep on it.
 . tests/guest/jobs.sh
@@ -16,6 +16,14 @@ start_jobs
 stat_file=io.wfq.stat measure 0.4 light heavy
 stop_jobs
 label='io_uring, which must not sleep' check_share light 10 2
+
+# The quota cannot see a priority that comes with each request.
+job light deep --iodepth=128 --cmdprio_percentage=100 --cmdprio_class=3
+job heavy deep
+start_jobs
+measure 0.4 light heavy
+stop_jobs
+label='priorities set by request' check_share light 10 2
 
 chain=light
 for _ in {2..34}; do
@@ -63,29 +71,13 @@ measure 0.5 early late{1..12}
 stop_jobs
 label='after having the tags to itself' check_share early 7.7 2
 
-# Polled requests that nobody reaps, as many as there are tags.
-rmmod nvme
-modprobe nvme poll_queues=1
-disk=nvme0n1
-until [[ -b /dev/$disk ]]; do sleep 0.1; done
-scheduler wfq
-echo 16 >/sys/block/$disk/queue/nr_requests
-job heavy deep --ioengine=io_uring --hipri --iodepth=16 --iodepth_batch_submit=16 \
-    --iodepth_batch_complete_min=16
-start_jobs 0.01
-read -r poller <$cgroups/heavy/cgroup.procs
-all_unreaped() {
-    grep -q '^ *16 ' /sys/block/$disk/inflight
-}
-until kill -STOP "$poller" && sleep 0.01 && all_unreaped; do
-    kill -CONT "$poller"
-    sleep 0.001
-done
-for name in $chain heavy; do
-    (in_group "$name" dd if=/dev/$disk of=/dev/null bs=4k count=20 iflag=direct status=none)
-done
-check "others, and the poller's own group, read before they are reaped" all_unreaped
-stat_of "${chain%/d/d}" held_us
-check_range "beside unreaped polled requests: time held, ms" "$sum / 1000" 0 500
-kill -CONT "$poller"
+# The quotas follow the number of tags.
+echo 64 >/sys/block/modela/queue/nr_requests
+job light deep --iodepth=128
+job heavy deep --iodepth=128
+start_jobs
+echo 256 >/sys/block/modela/queue/nr_requests
+sleep 0.2
+check_range "tags in use once there are 256" \
+    "$(sed -n 's/^busy=//p' /sys/kernel/debug/block/modela/hctx0/sched_tags)" 128
 stop_jobs

@@ -1,0 +1,55 @@
+#!/bin/bash
+# SPDX-License-Identifier: MIT
+# guest: --disk nvme --timeout 200
+# kernels: 6.1 6.12
+# Polled requests that nobody reaps hold nobody up.
+. tests/guest/jobs.sh
+disk=nvme0n1
+group poller 900
+group other 100
+
+# reload_driver PARAMETER...
+reload_driver() {
+    rmmod nvme
+    modprobe nvme poll_queues=1 "$@"
+    until [[ -b /dev/$disk ]]; do sleep 0.1; done
+    scheduler wfq
+}
+
+# has_tags COUNT: whether so many polled requests exist.
+has_tags() {
+    local queue
+    queue=$(grep -lx poll /sys/kernel/debug/block/$disk/hctx*/type)
+    awk -F= -v want="$1" '{ count[$1] = $2 } END { exit count["busy"] - count["cleared"] != want }' \
+        "${queue%/*}/sched_tags"
+}
+
+# beside_unreaped WHAT COUNT
+beside_unreaped() {
+    local poller began name readers=()
+    job poller deep --ioengine=io_uring --hipri --iodepth="$2" --iodepth_batch_submit="$2" \
+        --iodepth_batch_complete_min="$2"
+    start_jobs 0.01
+    read -r poller <$cgroups/poller/cgroup.procs
+    until kill -STOP "$poller" && sleep 0.01 && has_tags "$2"; do
+        kill -CONT "$poller"
+        sleep 0.001
+    done
+    began=$EPOCHREALTIME
+    for name in other poller; do
+        (in_group $name dd if=/dev/$disk of=/dev/null bs=4k count=20 iflag=direct status=none) &
+        readers+=($!)
+    done
+    wait "${readers[@]}"
+    check_range "beside $1: seconds for two groups to read" "$EPOCHREALTIME - $began" 0 1
+    check "beside $1: they are still unreaped" has_tags "$2"
+    kill -CONT "$poller"
+    stop_jobs
+}
+
+reload_driver
+echo 16 >/sys/block/$disk/queue/nr_requests
+beside_unreaped "reads with every tag" 16
+
+reload_driver io_queue_depth=8
+beside_unreaped "more reads than the driver takes" 14
