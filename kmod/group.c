@@ -72,14 +72,15 @@ struct wfq_blkg *wfq_get_current_group(struct wfq_disk *disk)
 	return group;
 }
 
-void wfq_blkg_put(struct wfq_blkg *group)
+/* Its last reference has gone, and with it goes the one on its parent. */
+void wfq_blkg_free(struct wfq_blkg *group)
 {
-	while (group && refcount_dec_and_test(&group->refs)) {
+	do {
 		struct wfq_blkg *parent = group->parent;
 
 		kfree_rcu(group, rcu);
 		group = parent;
-	}
+	} while (group && refcount_dec_and_test(&group->refs));
 }
 
 u32 wfq_weight_on(struct blkcg *blkcg, struct wfq_disk *disk)

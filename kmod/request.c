@@ -33,7 +33,7 @@ static struct wfq_disk *disk_of(struct request_queue *q)
 	return q->elevator->elevator_data;
 }
 
-static void lock_at(struct wfq_disk *disk, unsigned long *flags, u64 now)
+static inline void lock_at(struct wfq_disk *disk, unsigned long *flags, u64 now)
 	__acquires(&disk->lock)
 {
 	spin_lock_irqsave(&disk->lock, *flags);

@@ -163,11 +163,17 @@ static inline void wfq_release_disk_tag(struct wfq_disk *disk)
 
 /* group.c */
 extern struct blkcg_policy wfq_policy;
-void wfq_blkg_put(struct wfq_blkg *group);
+void wfq_blkg_free(struct wfq_blkg *group);
 void wfq_wait_for_groups(void);
 u32 wfq_weight_on(struct blkcg *blkcg, struct wfq_disk *disk);
 void wfq_note_submitter(struct wfq_blkg *group);
 struct wfq_blkg *wfq_get_current_group(struct wfq_disk *disk);
+
+static inline void wfq_blkg_put(struct wfq_blkg *group)
+{
+	if (group && refcount_dec_and_test(&group->refs))
+		wfq_blkg_free(group);
+}
 
 static inline struct wfq_blkcg *wfq_blkcg_of(struct blkcg *blkcg)
 {

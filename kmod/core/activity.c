@@ -63,13 +63,6 @@ static void deactivate(struct wfq_sched *sched, struct wfq_group *group)
 	sched->put_group(group);
 }
 
-static struct wfq_group *longest_quiet(struct wfq_sched *sched)
-{
-	struct wfq_link *link = wfq_list_first(&sched->quiet_groups);
-
-	return link ? wfq_owner(link, struct wfq_group, quiet_link) : NULL;
-}
-
 void wfq_sched_touch(struct wfq_sched *sched, struct wfq_group *group)
 {
 	if (group->active)
@@ -88,8 +81,10 @@ void wfq_activity_resume(struct wfq_sched *sched, struct wfq_group *group)
 
 /* How long to wait for the next request of a group that has just paused. */
 static __u64 idle_ns(const struct wfq_sched *sched,
-		     const struct wfq_group *group, __u64 latency_ns)
+		     const struct wfq_group *group,
+		     const struct wfq_ticket *ticket)
 {
+	__u64 latency_ns = wfq_latency_ns(&sched->model, ticket);
 	const struct wfq_turn *turn = &sched->turn;
 	/* What not waiting would cost it: the requests that others then send. */
 	__u64 worth_ns = wfq_max(2 * wfq_max(latency_ns, sched->peak_cost_ns),
@@ -98,6 +93,9 @@ static __u64 idle_ns(const struct wfq_sched *sched,
 
 	if (sched->settings.strict)
 		return WFQ_LINGER_NS;
+	/* Writeback stops for want of dirty pages, and no completion brings more. */
+	if (ticket->lane == WFQ_LANE_WRITEBACK)
+		return 0;
 	if (2 * group->think_ns > wfq_min(worth_ns, sched->settings.slice_idle_ns) ||
 	    !(has_turn || wfq_group_is_slowed(group)))
 		return 0;
@@ -109,9 +107,9 @@ static __u64 idle_ns(const struct wfq_sched *sched,
 }
 
 void wfq_activity_idle(struct wfq_sched *sched, struct wfq_group *group,
-		       __u64 latency_ns)
+		       const struct wfq_ticket *ticket)
 {
-	__u64 wait_ns = wfq_min(idle_ns(sched, group, latency_ns),
+	__u64 wait_ns = wfq_min(idle_ns(sched, group, ticket),
 				sched->settings.slice_idle_ns);
 
 	if (!wait_ns)
@@ -121,26 +119,20 @@ void wfq_activity_idle(struct wfq_sched *sched, struct wfq_group *group,
 			sched->now + wait_ns);
 }
 
-void wfq_sched_advance(struct wfq_sched *sched, __u64 now)
+void wfq_sched_expire(struct wfq_sched *sched)
 {
 	struct wfq_heap_node *first;
 	struct wfq_group *group;
 
-	if (!wfq_before(sched->now, now))
-		return;
-	if (sched->queued && !sched->in_flight)
-		sched->idled_ns += now - sched->now;
-	sched->now = now;
 	while ((first = sched->idling_groups.least) &&
-	       !wfq_before(now, first->key)) {
+	       !wfq_before(sched->now, first->key)) {
 		group = wfq_owner(first, struct wfq_group, idling);
 		stop_idling(sched, group);
 		wfq_activity_update(sched, group);
 	}
-	while ((group = longest_quiet(sched)) &&
-	       now - group->quiet_since >= WFQ_LINGER_NS)
-		deactivate(sched, group);
-	if (sched->mixed && !wfq_before(now, sched->mixed_until))
+	while (wfq_quiet_group_has_lapsed(sched))
+		deactivate(sched, wfq_longest_quiet(sched));
+	if (sched->mixed && !wfq_before(sched->now, sched->mixed_until))
 		sched->mixed = false;
 }
 
@@ -148,7 +140,7 @@ void wfq_sched_drop_quiet(struct wfq_sched *sched)
 {
 	struct wfq_group *group;
 
-	while ((group = longest_quiet(sched)))
+	while ((group = wfq_longest_quiet(sched)))
 		deactivate(sched, group);
 }
 

@@ -35,8 +35,8 @@ static inline void wfq_activity_quieten(struct wfq_sched *sched,
 	wfq_list_append(&sched->quiet_groups, &group->quiet_link);
 }
 
-/* Starts waiting for its next request, if that is worth while. */
+/* Starts waiting for its next request after @ticket, if that is worth while. */
 void wfq_activity_idle(struct wfq_sched *sched, struct wfq_group *group,
-		       __u64 latency_ns);
+		       const struct wfq_ticket *ticket);
 
 #endif

@@ -118,12 +118,13 @@ static void measure_switch(struct wfq_model *model,
 			   const struct wfq_ticket *plain, __u64 plain_ns,
 			   __u64 now)
 {
-	/* Latency grows no faster than size, so this errs towards no switch. */
 	__u64 scale = (ticket_size(&model->resumed) << WFQ_UNITS_SHIFT) /
 		      ticket_size(plain);
-	__u64 at_most = wfq_max(plain_ns, wfq_scale(plain_ns, scale));
-	__u64 extra = wfq_min(model->resumed_ns -
-			      wfq_min(at_most, model->resumed_ns),
+	__u64 scaled_ns = wfq_scale(plain_ns, scale), took_ns = model->resumed_ns;
+	/* Latency grows no faster than size, so two sizes give only bounds. */
+	__u64 least = took_ns - wfq_min(wfq_max(plain_ns, scaled_ns), took_ns);
+	__u64 most = took_ns - wfq_min(wfq_min(plain_ns, scaled_ns), took_ns);
+	__u64 extra = wfq_min(wfq_clamp(model->switch_ns, least, most),
 			      WFQ_MAX_SWITCH_NS);
 
 	if (model->switch_known) {

@@ -64,7 +64,7 @@ struct wfq_ticket {
 	__u8 class_index;
 	__u8 unloaded:1;	/* it found the disk empty */
 	__u8 resumed:1;		/* sequential for its group, not for the disk */
-	__u8 lane;
+	__u8 lane;		/* the host sets it */
 	__u8 stage;		/* the host's own */
 };
 

@@ -143,8 +143,8 @@ static void start_waiting(struct wfq_sched *sched, struct wfq_group *group)
 
 /* Returns whether @io continues the group's stream. */
 static inline bool classify(const struct wfq_sched *sched,
-		     const struct wfq_group *group, const struct wfq_io *io,
-		     struct wfq_ticket *ticket)
+			    const struct wfq_group *group,
+			    const struct wfq_io *io, struct wfq_ticket *ticket)
 {
 	bool sequential = io->op != WFQ_OP_DISCARD &&
 			  io->sector == group->stream_end[io->op];
@@ -338,7 +338,6 @@ static void note_progress(struct wfq_sched *sched, struct wfq_group *group,
 void wfq_sched_complete(struct wfq_sched *sched, struct wfq_group *group,
 			const struct wfq_ticket *ticket, bool timed)
 {
-	struct wfq_model *model = &sched->model;
 	bool window_ended = false;
 
 	if (sched->stalled && wfq_before(ticket->sent_at, sched->stalled_at))
@@ -362,7 +361,7 @@ void wfq_sched_complete(struct wfq_sched *sched, struct wfq_group *group,
 	if (sched->active == 1)
 		return;
 	if (!wfq_group_depth(group))
-		wfq_activity_idle(sched, group, wfq_latency_ns(model, ticket));
+		wfq_activity_idle(sched, group, ticket);
 	/* A group that nobody waits for has no place to change. */
 	if (wfq_group_is_slowed(group) || sched->settings.strict ||
 	    group->node.own.awaited.from)

@@ -98,8 +98,35 @@ static inline bool wfq_sched_contended(const struct wfq_sched *sched)
 	return sched->active > 1 || sched->mixed;
 }
 
+static inline struct wfq_group *wfq_longest_quiet(const struct wfq_sched *sched)
+{
+	struct wfq_link *link = wfq_list_first(&sched->quiet_groups);
+
+	return link ? wfq_owner(link, struct wfq_group, quiet_link) : NULL;
+}
+
+static inline bool wfq_quiet_group_has_lapsed(const struct wfq_sched *sched)
+{
+	const struct wfq_group *group = wfq_longest_quiet(sched);
+
+	return group && sched->now - group->quiet_since >= WFQ_LINGER_NS;
+}
+
+/* Ends the waits and states whose time has come. */
+void wfq_sched_expire(struct wfq_sched *sched);
+
 /* Moves the clock, which every other call reads. Earlier times are ignored. */
-void wfq_sched_advance(struct wfq_sched *sched, __u64 now);
+static inline void wfq_sched_advance(struct wfq_sched *sched, __u64 now)
+{
+	if (!wfq_before(sched->now, now))
+		return;
+	if (sched->queued && !sched->in_flight)
+		sched->idled_ns += now - sched->now;
+	sched->now = now;
+	if (sched->idling_groups.least || sched->mixed ||
+	    wfq_quiet_group_has_lapsed(sched))
+		wfq_sched_expire(sched);
+}
 
 struct wfq_group *wfq_sched_pick(struct wfq_sched *sched);
 

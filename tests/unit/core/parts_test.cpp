@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-// The credit, the heap and the size classes, each against a plain reference.
+// The credit, the heap, the size classes and the timing of a seek, each against a plain reference.
 #include "core.hpp"
 
 #include <gtest/gtest.h>
@@ -73,6 +73,28 @@ TEST(Classes, EverySizeHasAClassOfItsKindAndKeepsItsSize) {
         RC_ASSERT(kept <= bytes);
         RC_ASSERT(kept >= bytes - bytes / 60);
     }));
+}
+
+TEST(Learning, RequestsOfUnequalSizeDoNotShortenASeek) {
+    constexpr std::uint64_t seek_ns = 8 * WFQ_MS;
+    wfq_model model{};
+    std::uint64_t now = 0;
+    wfq_model_init(&model, now);
+    const auto write = [&](std::uint32_t kib, bool resumed) {
+        wfq_ticket ticket{};
+        wfq_classify(&ticket, WFQ_SEQ_WRITE, kib << 10U);
+        ticket.sent_at = now;
+        ticket.unloaded = 1;
+        ticket.resumed = resumed ? 1 : 0;
+        now += kib * 7 * WFQ_US + (resumed ? seek_ns : 0);
+        const wfq_completion seen{now, now - ticket.sent_at, false, true};
+        wfq_learn(&model, &ticket, &seen);
+    };
+    for (const std::uint32_t first_kib : {1024, 256, 256, 512, 256}) {
+        write(first_kib, true);
+        write(1024, false);
+        EXPECT_NEAR(static_cast<double>(model.switch_ns) / seek_ns, 1, 0.01);
+    }
 }
 
 }  // namespace

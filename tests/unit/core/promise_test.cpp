@@ -154,6 +154,25 @@ TEST(Promise, StreamsTakeTurnsOnADiskThatSeeks) {
     EXPECT_GE(score(hdd, against_four(sequential_reader, sequential_reader)).total_mbps, 135);
 }
 
+TEST(Promise, TheDiskDoesNotWaitForWritebackThatRunsDry) {
+    for (const wfq_lane lane : {WFQ_LANE_SYNC, WFQ_LANE_WRITEBACK}) {
+        Simulation simulation(hdd);
+        Job job = sequential_writer;
+        job.lane = lane;
+        job.depth = 1;
+        auto& writer = simulation.start(simulation.add_group(100), job);
+        simulation.start(simulation.add_group(100), deep_reader);
+        simulation.run(5 * second);
+        while (writer.group->in_flight == 0) {
+            simulation.run(ms);
+        }
+        writer.running = false;
+        const std::uint64_t idled_ns = simulation.sched.idled_ns;
+        simulation.run(50 * ms);
+        EXPECT_EQ(simulation.sched.idled_ns > idled_ns, lane == WFQ_LANE_SYNC);
+    }
+}
+
 TEST(Promise, StreamsDoNotTakeTurnsOnFlashThatForgetsThem) {
     DiskFigures forgetful = ssd;
     forgetful.streams = 1;

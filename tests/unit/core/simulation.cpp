@@ -52,6 +52,7 @@ void Simulation::submit(Program& program) {
     program.sector += job.bytes / 512;
     const Request request{&program, {sector, job.bytes, job.op}, elapsed_};
     wfq_ticket ticket{};
+    ticket.lane = job.lane;
     program.group->cpu_wait_ns = job.cpu_wait_ns;
     if (wfq_sched_submit(&sched, program.group, &request.io, job.lane, &ticket)) {
         serve(request, ticket);
@@ -95,6 +96,7 @@ void Simulation::dispatch() {
         auto& queue = static_cast<Group*>(sched.next)->queues.at(lane);
         const Request request = queue.front();
         wfq_ticket ticket{};
+        ticket.lane = lane;
         if (!wfq_sched_dispatch(&sched, &request.io, lane, &ticket)) {
             continue;
         }
