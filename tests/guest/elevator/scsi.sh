@@ -20,7 +20,7 @@ driver=/sys/bus/pseudo/drivers/scsi_debug
 echo 16 >/sys/block/sda/queue/nr_requests
 group stuck 100
 job stuck random --ioengine=sg --direct=0 --size=4m --numjobs=14
-start_jobs
+start_jobs 0.3
 # The disk ignores every command while it has this option.
 echo 4 >$driver/opts
 echo 1 >$driver/every_nth
