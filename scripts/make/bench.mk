@@ -43,6 +43,9 @@ demo: bench-tools
 	@echo
 	@echo "The report, with charts: $(CURDIR)/build/demo/report.html"
 
+# Few turns or writes fit in their windows, so one run can be 0.1 off.
+bench-on-hdd bench-on-collapsing: BENCH_REPETITIONS = 3
+
 $(bench_guests): bench-on-%: bench-tools
 	scripts/guest --timeout 86400 --out build/bench/$* scripts/bench/on-model-disk.sh $* \
 		--repetitions $(BENCH_REPETITIONS) $(bench_$*) $(BENCH_FLAGS)
