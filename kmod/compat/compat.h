@@ -138,16 +138,16 @@ static inline int compat_check_disk(struct blkcg *blkcg, dev_t dev)
 	return err == -EOPNOTSUPP ? 0 : err;
 }
 #else
-/* Here blkg_conf_prep() can deadlock with the disk's removal. */
+/*
+ * Here blkg_conf_prep() can deadlock with the disk's removal, and opening the
+ * disk would need the writer to have access to it.
+ */
 static inline int compat_check_disk(struct blkcg *blkcg, dev_t dev)
 {
-	struct block_device *bdev = blkdev_get_by_dev(dev, FMODE_NDELAY, NULL);
-	bool whole;
+	struct inode *inode = ilookup(blockdev_superblock, dev);
+	bool whole = inode && !bdev_is_partition(I_BDEV(inode));
 
-	if (IS_ERR(bdev))
-		return -ENODEV;
-	whole = !bdev_is_partition(bdev);
-	blkdev_put(bdev, FMODE_NDELAY);
+	iput(inode);
 	return whole ? 0 : -ENODEV;
 }
 #endif

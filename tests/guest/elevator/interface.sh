@@ -34,6 +34,20 @@ check "default N, and MAJ:MIN N" reads_as $weight $'default 10000\n'"$dev 1"
 check "weights out of range" refused $weight "$range" 0 10001 "$dev 0" 'default 99999999999' '9999:0 5'
 check "malformed weights" refused $weight "$invalid" '' x -1 1.5 default '5 5' "$dev" "$dev 5 5" ':1 5'
 check "a disk that is not there" refused $weight 'No such device' '250:250 5'
+addpart /dev/modelb 1 2048 2048
+check "a partition" refused $weight 'No such device' "$(</sys/block/modelb/modelb1/dev) 5"
+delpart /dev/modelb 1
+
+# As the daemon's unit does, with DevicePolicy=closed.
+write_without_devices() (
+    mkdir "$TMPDIR/devices"
+    mount -t cgroup -o devices none "$TMPDIR/devices"
+    mkdir "$TMPDIR/devices/closed"
+    echo a >"$TMPDIR/devices/closed/devices.deny"
+    echo 0 >"$TMPDIR/devices/closed/cgroup.procs"
+    ! test -r /dev/modela && echo "$1" >$weight
+)
+check "a disk's weight needs no access to the disk" write_without_devices "$dev 1"
 scheduler none
 scheduler wfq
 check "a disk's weight outlasts a change of scheduler" grep -qx "$dev 1" $weight
