@@ -30,7 +30,12 @@ bool wfq_turn_continues(struct wfq_sched *sched)
 	}
 	if (expected && turn->bytes_left > 0 && (group->queued || turn->patient))
 		return true;
-	turn->group = NULL;
+	/*
+	 * A spent quantum is not renewed until another group has sent. Else
+	 * whoever ends a turn just short of a sibling would take a second.
+	 */
+	if (!sched->settings.quantum || turn->bytes_left > 0)
+		turn->group = NULL;
 	return false;
 }
 
