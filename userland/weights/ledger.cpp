@@ -9,6 +9,7 @@
 #include <sys/stat.h>
 
 #include <array>
+#include <exception>
 
 namespace wfq::weights {
 namespace {
@@ -68,8 +69,13 @@ std::optional<Entry> parse_entry(std::string_view text) {
 Ledger::Ledger(const Machine& machine, Write write)
     : folder_(machine.state_folder() / "weights"),
       lock_(machine.state_folder() / "weights.lock"),
+      disks_(machine.disks()),
       write_(std::move(write)) {
     make_folder(folder_);
+}
+
+bool Ledger::are_present(const Cgroup& group, DeviceNumber disk) const {
+    return inode_of(group.folder() / wfq_file) && (disk == every_disk || disks_.find(disk));
 }
 
 bool Ledger::change(const Cgroup& group, const std::function<Lines(Entry&)>& decide) {
@@ -87,6 +93,8 @@ bool Ledger::change(const Cgroup& group, const std::function<Lines(Entry&)>& dec
     auto wanted = decide(entry);
     wanted.try_emplace(every_disk);
 
+    // A refused line must not hold up the others.
+    std::exception_ptr refusal;
     if (wanted != *current) {
         replace_file(path, to_string(Entry{*file, entry.own, wanted, *current}));
         for (const auto disk : disks_in(wanted, *current)) {
@@ -98,9 +106,8 @@ bool Ledger::change(const Cgroup& group, const std::function<Lines(Entry&)>& dec
                 write_(group, disk, weight);
                 put_line(entry.left, disk, weight);
             } catch (const SystemError& error) {
-                // The disk or the group has just gone, which must not hold up the other lines.
-                if (!error.is_missing()) {
-                    throw;
+                if (!error.is_missing() || are_present(group, disk)) {
+                    refusal = std::current_exception();
                 }
             }
         }
@@ -109,6 +116,9 @@ bool Ledger::change(const Cgroup& group, const std::function<Lines(Entry&)>& dec
         remove_file(path);
     } else if (entry != stored || wanted != *current) {
         replace_file(path, to_string(entry));
+    }
+    if (refusal) {
+        std::rethrow_exception(refusal);
     }
     return true;
 }

@@ -51,12 +51,15 @@ public:
     void forget_all_but(const std::set<std::uint64_t>& group_ids);
 
 private:
+    /// Whether the weight file and the disk still exist; either may go at any moment.
+    [[nodiscard]] bool are_present(const Cgroup& group, DeviceNumber disk) const;
     /// Brings the file to what `decide` returns for its entry.
     bool change(const Cgroup& group, const std::function<Lines(Entry&)>& decide);
 
     std::filesystem::path folder_;
     /// Guards the entries, and their weight files, between the daemon and `wfqctl weight`.
     std::filesystem::path lock_;
+    Disks disks_;
     Write write_;
 };
 

@@ -74,6 +74,28 @@ TEST_F(Daemon, PerDiskLinesComeAndGoAndUsersOwnStay) {
     EXPECT_EQ(db.read(wfq_file), "default 100\n8:0 900");
 }
 
+TEST_F(Daemon, ARefusedLineIsReportedUnlessItsDiskHasGoneAndHoldsUpNoOther) {
+    int code = ENODEV;
+    const auto refuse_sda = [&](const Cgroup& group, DeviceNumber disk,
+                                std::optional<Weight> weight) {
+        disk == sda ? throw SystemError("write it", code) : merge_line(group, disk, weight);
+    };
+    weights::Ledger ledger{machine, refuse_sda};
+    const auto error_at = [&](Weight weight) {
+        return test::error_of([&] { ledger.apply(db, {{sda, weight}, {{8, 16}, weight}}); });
+    };
+    EXPECT_EQ(error_at(Weight{5}), "");
+    EXPECT_EQ(db.read(wfq_file), "default 100\n8:16 5");
+    add_disk("sda", "8:0");
+    EXPECT_THAT(error_at(Weight{6}), testing::HasSubstr("No such device"));
+    EXPECT_EQ(db.read(wfq_file), "default 100\n8:16 6");
+    code = ENOSPC;
+    EXPECT_THAT(error_at(Weight{7}), testing::HasSubstr("No space"));
+    EXPECT_EQ(db.read(wfq_file), "default 100\n8:16 7");
+    ledger.restore(db);
+    EXPECT_EQ(db.read(wfq_file), "default 100");
+}
+
 TEST_F(Daemon, NewGroupsAreFollowedAndGoneOnesForgotten) {
     start();
     const auto deep = add_group("a/b/c");
