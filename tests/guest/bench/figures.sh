@@ -7,7 +7,8 @@
 modprobe wfq
 model_disk ssd
 mkfs.ext4 -q -E nodiscard /dev/modela 2G
-mount /dev/modela /mnt
+# ext4 would zero its inode tables at a random moment, perhaps during a measurement.
+mount -o noinit_itable /dev/modela /mnt
 cd "$TMPDIR"
 bench() { wfqctl bench --repetitions 1 --settle 0 --replace -o run.json "$@" >report; }
 figure() { jq "$1" run.json; }

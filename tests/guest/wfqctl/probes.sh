@@ -9,7 +9,7 @@ model_disk ssd
 make_groups reader crowd writer
 mkfs.ext4 -q -O ^has_journal /dev/modela 1G
 mkdir /run/mnt
-mount /dev/modela /run/mnt
+mount -o noinit_itable /dev/modela /run/mnt
 echo mq-deadline >/sys/block/modela/queue/scheduler
 reader=(fio --name=reader --filename=/dev/modela --direct=1 --invalidate=0 --rw=randread --size=1G
     --norandommap --thread --output-format=json)
