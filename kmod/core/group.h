@@ -47,7 +47,8 @@ struct wfq_group {
 #define WFQ_CPU_WAIT_MAX_NS	(750 * WFQ_US)
 /* A group that waits this long for a CPU gains nothing from a quieter disk. */
 #define WFQ_CPU_BOUND_NS	(16 * WFQ_MS)
-#define WFQ_DELAY_MIN_NS	(-(__s64)WFQ_MS)
+/* A group that has done well lately sits out a short probe without complaint. */
+#define WFQ_DELAY_MIN_NS	(-4 * (__s64)WFQ_MS)
 #define WFQ_DELAY_MAX_NS	(250 * (__s64)WFQ_MS)
 
 static inline __u32 wfq_group_depth(const struct wfq_group *group)

@@ -9,6 +9,7 @@
  */
 #define FILL_LIMIT		(WFQ_FILL_ALL * 3 / 2)
 #define CALM_FILL_LIMIT		(WFQ_FILL_ALL * 3)
+#define REFILL_LIMIT		(WFQ_FILL_ALL * 9U / 8)
 #define SMALL_FILL		(WFQ_FILL_ALL / 3)
 
 /* The pause that a group can make up for: two CPU time slices. */
@@ -99,6 +100,19 @@ static struct wfq_group *first_in_tree(struct wfq_sched *sched)
 	return node ? wfq_owner(node, struct wfq_group, node) : NULL;
 }
 
+/*
+ * Sending after a completion costs the host a thread's wake-up, while sending
+ * after a submission is free. So a disk that stays busy for one more completion
+ * is left to @group's next submission.
+ */
+static bool refill_can_wait(const struct wfq_sched *sched,
+			    const struct wfq_group *group)
+{
+	return sched->only_completed && group->in_flight &&
+	       group->last_fill <= SMALL_FILL &&
+	       sched->fill >= REFILL_LIMIT + group->last_fill;
+}
+
 static struct wfq_group *choose_contended(struct wfq_sched *sched)
 {
 	bool full = sched->fill >= FILL_LIMIT && !is_calm(sched);
@@ -118,7 +132,7 @@ static struct wfq_group *choose_contended(struct wfq_sched *sched)
 	/* One small request adds little to a full disk, and waiting costs it much. */
 	if (full && group && (group->in_flight || group->last_fill > SMALL_FILL))
 		return NULL;
-	return group;
+	return group && refill_can_wait(sched, group) ? NULL : group;
 }
 
 struct wfq_group *wfq_sched_pick(struct wfq_sched *sched)
@@ -248,6 +262,7 @@ bool wfq_sched_dispatch(struct wfq_sched *sched, const struct wfq_io *io,
 	group->stats.held_ns += sched->now - group->waiting_since;
 	wfq_list_leave(&group->waiting_link);
 	sched->queued--;
+	sched->only_completed = false;
 	if (--group->queued)
 		start_waiting(sched, group);
 
@@ -299,6 +314,7 @@ bool wfq_sched_submit(struct wfq_sched *sched, struct wfq_group *group,
 	}
 
 	wfq_lanes_add(&group->lanes, lane);
+	sched->only_completed = false;
 	sched->queued++;
 	if (!group->queued++) {
 		start_waiting(sched, group);
@@ -360,6 +376,7 @@ void wfq_sched_complete(struct wfq_sched *sched, struct wfq_group *group,
 		wfq_activity_quieten(sched, group);
 	if (sched->active == 1)
 		return;
+	sched->only_completed = true;
 	if (!wfq_group_depth(group))
 		wfq_activity_idle(sched, group, ticket);
 	/* A group that nobody waits for has no place to change. */

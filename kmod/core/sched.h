@@ -78,6 +78,7 @@ struct wfq_sched {
 	__u64 learn_at;		/* from a lone group, next */
 	__u64 mixed_until;	/* a group is mixing ionice classes */
 	bool mixed;
+	bool only_completed;	/* nothing was queued or sent since a completion */
 	__u64 stalled_at;
 	__u32 stalled;		/* requests that the disk seems to have lost */
 

@@ -19,7 +19,7 @@ for size in 4k 128k; do
     job reader random --ramp_time=100ms
     job hog deep --bs=$size
     start_jobs 0.2
-    measure 0.5 reader hog
+    measure 1 reader hog
     stop_jobs
     total=${mbps[total]}
     label="beside a $size hog"
@@ -31,11 +31,11 @@ for size in 4k 128k; do
     job reader random
     job hog deep --bs=$size
     start_jobs 0.2
-    measure 0.4 reader hog
+    measure 1 reader hog
     stop_jobs
-    # With 4 KiB requests both run the disk at its limit, less the drains for wfq's probes.
+    # With 4 KiB requests both run the disk at its limit, and runs differ by a hundredth.
     least=1
-    [[ $size != 4k ]] || least=0.95
+    [[ $size != 4k ]] || least=0.98
     check_range "$label: total against bfq's" "$total / ${mbps[total]}" $least
 done
 scheduler wfq

@@ -150,6 +150,19 @@ TEST(Promise, NobodyIsHeldWhereNobodyIsSlowed) {
     EXPECT_GE(score(ssd, {{10000, random_reader}, {1, random_reader}}).use, 1.3);
 }
 
+TEST(Promise, AReaderBesideASmallDeepOneCostsLittleDiskTimeAndFewWakeUps) {
+    const Job hog{WFQ_OP_READ, false, 4096, 28};
+    Simulation simulation(ssd);
+    const auto& reader = simulation.start(simulation.add_group(100), random_reader);
+    const auto& other = simulation.start(simulation.add_group(100), hog);
+    simulation.run(second);
+    simulation.wake_ups = 0;
+    simulation.run(2 * second);
+    EXPECT_GE(2 * simulation.mbps(reader), Simulation::alone_mbps(ssd, random_reader));
+    EXPECT_GE(simulation.total_mbps(), 0.995 * Simulation::alone_mbps(ssd, hog));
+    EXPECT_LT(simulation.wake_ups, other.bytes / hog.bytes / 4);
+}
+
 TEST(Promise, StreamsTakeTurnsOnADiskThatSeeks) {
     EXPECT_GE(score(hdd, against_four(sequential_reader, sequential_reader)).total_mbps, 135);
 }

@@ -82,6 +82,8 @@ std::uint64_t Simulation::service_ns(const wfq_io& io) {
 void Simulation::complete(const Request& request, const wfq_ticket& ticket) {
     Program& program = *request.program;
     wfq_sched_complete(&sched, program.group, &ticket, true);
+    wfq_sched_choose(&sched);
+    wake_ups += sched.next != nullptr ? 1 : 0;
     program.bytes += request.io.bytes;
     program.longest_wait_ns = std::max(program.longest_wait_ns, elapsed_ - request.submitted_at);
     if (program.running) {

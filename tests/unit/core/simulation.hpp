@@ -90,6 +90,8 @@ public:
     wfq_sched sched{};
     /// The next request to reach the disk never completes.
     bool lose_next = false;
+    /// Completions that let a request go, for which the kernel would wake a thread.
+    std::uint64_t wake_ups = 0;
 
 private:
     Group& new_group(Group* parent, unsigned weight);
