@@ -43,8 +43,8 @@ demo: bench-tools
 	@echo
 	@echo "The report, with charts: $(CURDIR)/build/demo/report.html"
 
-# Few turns or writes fit in their windows, so one run can be 0.1 off.
-bench-on-hdd bench-on-collapsing: BENCH_REPETITIONS = 3
+# Beside buffered writers, one run on these disks can be 0.1 off.
+bench-on-hdd bench-on-nvme bench-on-collapsing: BENCH_REPETITIONS = 3
 
 $(bench_guests): bench-on-%: bench-tools
 	scripts/guest --timeout 86400 --out build/bench/$* scripts/bench/on-model-disk.sh $* \
