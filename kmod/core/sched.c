@@ -50,6 +50,9 @@ void wfq_sched_init(struct wfq_sched *sched, __u64 now)
 
 void wfq_sched_set_model(struct wfq_sched *sched, const struct wfq_model *model)
 {
+	/* A probe waits for a window, which a pinned model never ends. */
+	if (sched->turn.probe)
+		wfq_turn_end_probe(sched);
 	sched->model = *model;
 	update_slack(sched);
 }

@@ -8,7 +8,7 @@
 /* The pause after a probe, in its own lengths. */
 #define PROBE_PAUSES	8
 
-static void end_probe(struct wfq_sched *sched)
+void wfq_turn_end_probe(struct wfq_sched *sched)
 {
 	struct wfq_turn *turn = &sched->turn;
 
@@ -26,7 +26,7 @@ bool wfq_turn_continues(struct wfq_sched *sched)
 	if (turn->probe) {
 		if (expected && sched->now - turn->probe_began < PROBE_MAX_NS)
 			return true;
-		end_probe(sched);
+		wfq_turn_end_probe(sched);
 	}
 	if (expected && turn->bytes_left > 0 && (group->queued || turn->patient))
 		return true;
@@ -97,10 +97,10 @@ void wfq_turn_sent(struct wfq_sched *sched, struct wfq_group *group,
 	if (turn->probe > WFQ_PROBE_DRAIN &&
 	    ticket->class_index != turn->probed_class &&
 	    wfq_cost_ns(model, ticket) > PROBE_STRAY_NS)
-		end_probe(sched);
+		wfq_turn_end_probe(sched);
 	if (turn->group != group) {
 		if (turn->probe)
-			end_probe(sched);
+			wfq_turn_end_probe(sched);
 		turn->group = group;
 		turn->bytes_left = turn_bytes(sched, group);
 	}
@@ -128,8 +128,8 @@ void wfq_turn_probe_completion(struct wfq_sched *sched, bool window_ended)
 		turn->probe = WFQ_PROBE_MEASURE;
 		/* A group with one request at a time shows nothing more. */
 		if (!turn->group || !wfq_group_depth(turn->group))
-			end_probe(sched);
+			wfq_turn_end_probe(sched);
 	} else if (turn->probe == WFQ_PROBE_MEASURE && window_ended) {
-		end_probe(sched);
+		wfq_turn_end_probe(sched);
 	}
 }

@@ -21,5 +21,6 @@ void wfq_turn_sent(struct wfq_sched *sched, struct wfq_group *group,
 		   bool sequential);
 
 void wfq_turn_probe_completion(struct wfq_sched *sched, bool window_ended);
+void wfq_turn_end_probe(struct wfq_sched *sched);
 
 #endif

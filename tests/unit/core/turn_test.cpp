@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-// What `quantum` does to waits and shares.
+// What quanta and probes do to waits and shares.
 #include "simulation.hpp"
 
 #include <gtest/gtest.h>
@@ -39,6 +39,25 @@ TEST(Turns, SharesFollowTheTreeThoughTurnsFollowOwnWeights) {
         simulation.run(20 * second);
         EXPECT_NEAR(simulation.mbps(child) / simulation.total_mbps(), 0.75, 0.02);
         EXPECT_GE(simulation.total_mbps(), 0.9 * Simulation::alone_mbps(disk, stream));
+    }
+}
+
+TEST(Turns, AProbeEndsWhenTheModelIsPinned) {
+    for (const auto stage : {WFQ_PROBE_DRAIN, WFQ_PROBE_RAMP, WFQ_PROBE_MEASURE}) {
+        Simulation simulation(ssd);
+        const auto& one = simulation.start(simulation.add_group(100), shallow_reader);
+        const auto& other = simulation.start(simulation.add_group(100), shallow_reader);
+        simulation.run(second);
+        for (int step = 0; step < 500'000 && simulation.sched.turn.probe != stage; ++step) {
+            simulation.run(ms / 50);
+        }
+        ASSERT_EQ(simulation.sched.turn.probe, stage);
+        wfq_model model = simulation.sched.model;
+        model.pinned = true;
+        wfq_sched_set_model(&simulation.sched, &model);
+        simulation.run(300 * ms);
+        EXPECT_LE(one.longest_wait_ns, 15 * ms) << stage;
+        EXPECT_LE(other.longest_wait_ns, 15 * ms) << stage;
     }
 }
 
