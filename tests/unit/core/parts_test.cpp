@@ -71,7 +71,8 @@ TEST(Classes, EverySizeHasAClassOfItsKindAndKeepsItsSize) {
         const std::uint64_t kept =
             wfq_scale(1ULL << wfq_class_size_shift(ticket.class_index), ticket.units);
         RC_ASSERT(kept <= bytes);
-        RC_ASSERT(kept >= bytes - bytes / 60);
+        // The coarsest case is a write of just over 128 KiB, which is counted in pages.
+        RC_ASSERT(kept >= bytes - bytes / 32);
     }));
 }
 
