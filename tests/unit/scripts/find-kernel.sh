@@ -14,8 +14,9 @@ apt-cache() {
 export -f apt-cache
 
 # expect IMAGE PACKAGE-IN-THE-ARCHIVE...
+# Unlike head, sed reads to the end, so the writer cannot die of SIGPIPE.
 expect() {
-    diff <(echo "$1") <(archive=${*:2} scripts/find-kernel 6.12 | head -1 | grep . || echo none)
+    diff <(echo "$1") <(archive=${*:2} scripts/find-kernel 6.12 | sed -n 1p | grep . || echo none)
 }
 
 old=(linux-{image,headers}-6.12.9-amd64)
