@@ -158,7 +158,7 @@ static void wfq_pd_online(struct blkg_policy_data *pd)
 	spin_lock(&disk->lock);
 	wfq_group_init(&group->core, group->parent ? &group->parent->core : NULL,
 		       wfq_weight_on(blkg->blkcg, disk));
-	group->tag_clock = disk->tag_clock;
+	group->tag_claim.clock = disk->tag_clock;
 	spin_unlock(&disk->lock);
 	/* Pairs with wfq_online_group(). */
 	smp_store_release(&group->online, true);

@@ -3,28 +3,13 @@
  * Who may allocate a request. A group that is held back keeps its tags, so
  * without a limit it would soon have them all, and the others could not even
  * queue. Each group gets a quota, which its busy lanes divide. When the quotas
- * add up to more than there are, waiters are let in by weight.
+ * add up to more than there are, spare_tags.c decides.
  */
 #include <linux/sched.h>
 
 #include "wfq.h"
 
 #define MIN_QUOTA	2
-/* How far a waiter may start behind the tag clock, having been off the CPU. */
-#define TAG_SLACK_NS	(8 * NSEC_PER_MSEC)
-
-struct tag_waiter {
-	struct wfq_heap_node node;	/* by the group's tag clock */
-	struct task_struct *task;
-};
-
-/* The rest is for urgent requests, and for groups that have none. */
-static u32 tag_budget(struct wfq_disk *disk)
-{
-	u32 all = READ_ONCE(disk->queue->nr_requests);
-
-	return all - all / 8;
-}
 
 /* Half by weight and half in equal parts: a light group needs depth too. */
 void wfq_update_quota(struct wfq_disk *disk, struct wfq_blkg *group)
@@ -48,38 +33,15 @@ static int quota_room(struct wfq_disk *disk, struct wfq_blkg *group,
 		return INT_MAX;
 	for (other = 0; other < WFQ_LANES; other++)
 		lanes += other != lane && atomic_read(&group->tags[other]);
-	quota = (u64)tag_budget(disk) * READ_ONCE(group->tag_part) / WFQ_SHARE_ALL;
+	quota = (u64)wfq_tag_budget(disk) * READ_ONCE(group->tag_part) /
+		WFQ_SHARE_ALL;
 	return max(quota / lanes, MIN_QUOTA) - atomic_read(&group->tags[lane]);
 }
 
 static bool tags_are_short(struct wfq_disk *disk)
 {
-	return READ_ONCE(disk->tag_waiters.least) ||
-	       atomic_read(&disk->tags) >= tag_budget(disk);
-}
-
-static void grant_tags(struct wfq_disk *disk)
-{
-	struct wfq_heap_node *node;
-
-	lockdep_assert_held(&disk->lock);
-	while ((node = disk->tag_waiters.least) &&
-	       atomic_read(&disk->tags) + disk->tags_granted < tag_budget(disk)) {
-		if (wfq_before(disk->tag_clock, node->key))
-			disk->tag_clock = node->key;
-		wfq_heap_remove(&disk->tag_waiters, node);
-		disk->tags_granted++;
-		wake_up_process(container_of(node, struct tag_waiter, node)->task);
-	}
-}
-
-void wfq_wake_tag_waiters(struct wfq_disk *disk)
-{
-	unsigned long flags;
-
-	spin_lock_irqsave(&disk->lock, flags);
-	grant_tags(disk);
-	spin_unlock_irqrestore(&disk->lock, flags);
+	return READ_ONCE(disk->tag_claims.least) ||
+	       atomic_read(&disk->tags) >= wfq_tag_budget(disk);
 }
 
 void wfq_wake_quota_waiters(struct wfq_disk *disk, struct wfq_blkg *group,
@@ -108,61 +70,6 @@ static void wait_for_quota(struct wfq_disk *disk, struct wfq_blkg *group,
 		io_schedule();
 	}
 	finish_wait(queue, &wait);
-}
-
-/* The time at which @group's next request is due, were it served by share. */
-static u64 take_tag_time(struct wfq_disk *disk, struct wfq_blkg *group)
-{
-	u32 share = wfq_tree_share(&disk->sched.tree, &group->core.node);
-	u64 at = group->tag_clock, floor = disk->tag_clock - TAG_SLACK_NS;
-
-	if (wfq_before(at, floor))
-		at = floor;
-	else if (wfq_before(disk->tag_clock + WFQ_MAX_WAIT_NS, at))
-		at = disk->tag_clock + WFQ_MAX_WAIT_NS;
-	group->tag_clock = at + min_t(u64, WFQ_MAX_WAIT_NS,
-		(group->core.last_cost_ns + 1) * WFQ_SHARE_ALL / share);
-	return at;
-}
-
-/* Sleeps, with the lock dropped, until a tag is granted or the wait is overdue. */
-static void await_grant(struct wfq_disk *disk, u64 at, unsigned long *flags)
-	__must_hold(&disk->lock)
-{
-	long left = nsecs_to_jiffies(WFQ_MAX_WAIT_NS);
-	struct tag_waiter waiter = { .task = current };
-
-	wfq_heap_insert(&disk->tag_waiters, &waiter.node, at);
-	/* Pairs with wfq_release_disk_tag(). */
-	smp_mb();
-	grant_tags(disk);
-	while (waiter.node.from && left) {
-		__set_current_state(TASK_UNINTERRUPTIBLE);
-		wfq_unlock(disk, *flags);
-		left = io_schedule_timeout(left);
-		wfq_lock(disk, flags);
-	}
-	if (waiter.node.from)
-		wfq_heap_remove(&disk->tag_waiters, &waiter.node);
-	else
-		disk->tags_granted--;
-}
-
-static void wait_for_spare_tag(struct wfq_disk *disk, struct wfq_blkg *group)
-{
-	unsigned long flags;
-
-	wfq_lock(disk, &flags);
-	wfq_sched_touch(&disk->sched, &group->core);
-	wfq_update_quota(disk, group);
-	if (wfq_is_contended(disk)) {
-		u64 at = take_tag_time(disk, group);
-
-		/* Others may be held back for this one, so it must not wait for them. */
-		if (wfq_group_depth(&group->core) || wfq_before(disk->tag_clock, at))
-			await_grant(disk, at, &flags);
-	}
-	wfq_unlock(disk, flags);
 }
 
 /*
@@ -228,7 +135,7 @@ static noinline void admit(struct wfq_disk *disk, blk_opf_t opf,
 		if (quota_room(disk, group, lane) <= 0)
 			wait_for_quota(disk, group, lane);
 		if (tags_are_short(disk))
-			wait_for_spare_tag(disk, group);
+			wfq_wait_for_spare_tag(disk, group, lane);
 	} else if ((opf & REQ_NOWAIT) && !urgent && READ_ONCE(disk->contended) &&
 		   (!in_turn || quota_room(disk, group, lane) <= 0 ||
 		    tags_are_short(disk))) {

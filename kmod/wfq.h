@@ -30,10 +30,19 @@ struct wfq_disk {
 	struct list_head sent;		/* for the driver to take */
 	struct hrtimer timer;		/* ends a hold */
 	u64 timer_at;			/* 0 if it is not set */
-	struct wfq_heap tag_waiters;	/* while all tags are taken */
+	struct wfq_heap tag_claims;	/* while all tags are taken */
 	u64 tag_clock;
 	u32 tags_granted;		/* to waiters that have yet to run */
 	struct wfq_sched sched;
+};
+
+/* A group's place among those that wait for a spare tag. */
+struct wfq_tag_claim {
+	struct wfq_heap_node node;	/* in tag_claims while it has waiters */
+	u64 clock;			/* when its next tag is due, by its share */
+	struct wfq_heap waiters;
+	u64 lane_clock[WFQ_LANES];
+	u64 lane_round;			/* that of the last waiter let in */
 };
 
 /*
@@ -55,7 +64,7 @@ struct wfq_blkg {
 
 	/* Under the disk's lock. */
 	u64 quota_epoch;
-	u64 tag_clock;
+	struct wfq_tag_claim tag_claim;
 	pid_t last_submitter;
 	u64 last_run_delay;		/* that task's, then */
 	struct list_head queues[WFQ_LANES];
@@ -128,13 +137,25 @@ void wfq_flush_seen(struct bio *bio);
 void wfq_update_quota(struct wfq_disk *disk, struct wfq_blkg *group);
 void wfq_wake_quota_waiters(struct wfq_disk *disk, struct wfq_blkg *group,
 			    enum wfq_lane lane);
+
+/* spare_tags.c */
+void wfq_wait_for_spare_tag(struct wfq_disk *disk, struct wfq_blkg *group,
+			    enum wfq_lane lane);
 void wfq_wake_tag_waiters(struct wfq_disk *disk);
+
+/* The rest is for urgent requests, and for groups that have none. */
+static inline u32 wfq_tag_budget(struct wfq_disk *disk)
+{
+	u32 all = READ_ONCE(disk->queue->nr_requests);
+
+	return all - all / 8;
+}
 
 /* A group may lapse while it waits for a tag, and the others must still yield. */
 static inline bool wfq_is_contended(struct wfq_disk *disk)
 {
 	lockdep_assert_held(&disk->lock);
-	return wfq_sched_contended(&disk->sched) || disk->tag_waiters.least;
+	return wfq_sched_contended(&disk->sched) || disk->tag_claims.least;
 }
 
 /* While so few are taken, it does not matter who has them. */
@@ -157,7 +178,7 @@ static inline void wfq_release_group_tag(struct wfq_disk *disk,
 static inline void wfq_release_disk_tag(struct wfq_disk *disk)
 {
 	atomic_dec_return(&disk->tags);
-	if (READ_ONCE(disk->tag_waiters.least))
+	if (READ_ONCE(disk->tag_claims.least))
 		wfq_wake_tag_waiters(disk);
 }
 

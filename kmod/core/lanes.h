@@ -19,6 +19,14 @@ struct wfq_lanes {
 	__u64 round;
 };
 
+/* Weights rather than ranks, so that no lane starves. */
+static inline __u32 wfq_lane_weight(enum wfq_lane lane)
+{
+	static const __u16 weights[WFQ_LANES] = { 4096, 128, 32, 1 };
+
+	return weights[lane];
+}
+
 static inline void wfq_lanes_add(struct wfq_lanes *lanes, enum wfq_lane lane)
 {
 	if (!lanes->queued[lane]++ &&
@@ -43,12 +51,9 @@ static inline enum wfq_lane wfq_lanes_pick(const struct wfq_lanes *lanes)
 static inline void wfq_lanes_take(struct wfq_lanes *lanes, enum wfq_lane lane,
 				  __u64 cost_ns)
 {
-	/* Weights rather than ranks, so that no lane starves. */
-	static const __u16 weights[WFQ_LANES] = { 4096, 128, 32, 1 };
-
 	lanes->queued[lane]--;
 	lanes->round = lanes->credit[lane].round;
-	wfq_credit_spend(&lanes->credit[lane], cost_ns, weights[lane]);
+	wfq_credit_spend(&lanes->credit[lane], cost_ns, wfq_lane_weight(lane));
 }
 
 #endif

@@ -81,3 +81,12 @@ sleep 0.2
 check_range "tags in use once there are 256" \
     "$(sed -n 's/^busy=//p' /sys/kernel/debug/block/modela/hctx0/sched_tags)" 128
 stop_jobs
+
+# The idle class keeps nearly all of them for long, and the others contend for what is left.
+job heavy deep --prioclass=3 --iodepth=256
+job heavy deep --prioclass=2 --prio=4 --startdelay=100ms
+job heavy deep --prioclass=1 --prio=4 --startdelay=100ms
+start_jobs 1
+stop_jobs
+check_range "short of tags: realtime against best-effort" \
+    "$(fio_result '.jobs[2].read.io_bytes / .jobs[1].read.io_bytes')" 8
