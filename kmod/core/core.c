@@ -7,3 +7,4 @@
 #include "sched.c"
 #include "tree.c"
 #include "turn.c"
+#include "window.c"

@@ -1,16 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 #include "learn.h"
 
-/* A window is long enough that the requests across its ends hardly count. */
-#define WINDOW_MIN_NS		(2 * WFQ_MS)
-#define WINDOW_MAX_REQUESTS	1024
-#define EXCLUSIVE_OVERLAPS	4
-#define EXCLUSIVE_MAX_NS	(32 * WFQ_MS)
-#define SHARED_LATENCIES	16
-
 /* More samples of a latency than this would only cost CPU. */
 #define SAMPLE_GAP_NS		(100 * WFQ_US)
 #define REFRESH_MIN_NS		(200 * WFQ_MS)
+#define REFRESH_STEADY_NS	(800 * WFQ_MS)
 #define REFRESH_MAX_NS		(4000 * WFQ_MS)
 #define REFRESH_LATENCIES	128
 #define TRUSTED_REFRESHES	3
@@ -24,13 +18,10 @@
 #define RATE_MIN_SHIFT		16
 #define FRACTION_SHIFT		12
 
-#define for_each_class(i, rest, bitmap)					\
-	for (rest = (bitmap); rest && ((i = __builtin_ctzll(rest)), true); \
-	     rest &= rest - 1)
-
 static __u64 refresh_ns(const struct wfq_class *c)
 {
-	return wfq_clamp(REFRESH_LATENCIES * c->latency_ns, REFRESH_MIN_NS,
+	return wfq_clamp(REFRESH_LATENCIES * c->latency_ns,
+			 c->steady ? REFRESH_STEADY_NS : REFRESH_MIN_NS,
 			 REFRESH_MAX_NS);
 }
 
@@ -51,6 +42,7 @@ static bool was_just_probed(const struct wfq_class *c, __u64 now)
 static void distrust(struct wfq_class *c, __u64 now)
 {
 	c->ceiling_ns = WFQ_MAX_COST_NS;
+	c->steady = false;
 	c->trusted_until = now;
 	c->cost_due = now;
 	c->latency_due = now;
@@ -76,9 +68,28 @@ void wfq_learn_postpone(struct wfq_model *model,
 	c->unsettled = false;
 }
 
-static void measure_latency(struct wfq_class *c, __u64 took_ns, __u32 units,
+/*
+ * Writeback strays into many classes too seldom to measure their costs. Such
+ * writes overlap at least as well as the long ones around them.
+ */
+static __u64 first_cost(const struct wfq_model *model,
+			const struct wfq_ticket *ticket, __u64 now)
+{
+	const struct wfq_ticket long_write = { .class_index = WFQ_LONG_WRITE };
+	__u64 latency_ns = model->classes[ticket->class_index].latency_ns;
+
+	if (!wfq_is_write(ticket) || !model->classes[WFQ_LONG_WRITE].known ||
+	    !is_trusted(&model->classes[WFQ_LONG_WRITE], now))
+		return latency_ns;
+	return plausible(latency_ns * wfq_fill(model, &long_write) / WFQ_FILL_ALL);
+}
+
+static void measure_latency(struct wfq_model *model,
+			    const struct wfq_ticket *ticket, __u64 took_ns,
 			    __u64 now)
 {
+	struct wfq_class *c = &model->classes[ticket->class_index];
+	__u32 units = ticket->units;
 	__u64 sample = plausible((took_ns << WFQ_UNITS_SHIFT) / units);
 	/* A short request's error grows as it is scaled to its class's size. */
 	bool weak = now - c->sampled_at < REFRESH_MIN_NS / 4 ||
@@ -92,8 +103,9 @@ static void measure_latency(struct wfq_class *c, __u64 took_ns, __u32 units,
 				      weak ? 1 : 6);
 	else
 		c->latency_ns = sample;
-	if (!is_trusted(c, now) && (!c->known || c->cost_ns > c->latency_ns))
-		c->cost_ns = c->latency_ns;
+	if (!is_trusted(c, now))
+		c->cost_ns = c->known ? wfq_min(c->cost_ns, c->latency_ns) :
+					first_cost(model, ticket, now);
 	c->known = true;
 	c->sampled_at = now;
 }
@@ -103,9 +115,8 @@ static void measure_resumed(struct wfq_model *model, __u64 now)
 	const struct wfq_ticket *ticket = &model->resumed;
 	__u64 took_ns = model->resumed_ns;
 
-	measure_latency(&model->classes[ticket->class_index],
-			took_ns - wfq_min(model->switch_ns, took_ns - took_ns / 128),
-			ticket->units, now);
+	measure_latency(model, ticket, took_ns -
+			wfq_min(model->switch_ns, took_ns - took_ns / 128), now);
 }
 
 static __u64 ticket_size(const struct wfq_ticket *ticket)
@@ -158,7 +169,7 @@ static void learn_unloaded(struct wfq_model *model,
 	    model->resumed.class_index / WFQ_SIZES ==
 	    ticket->class_index / WFQ_SIZES)
 		measure_switch(model, ticket, took_ns, now);
-	measure_latency(c, took_ns, ticket->units, now);
+	measure_latency(model, ticket, took_ns, now);
 	if (model->switch_known || !wfq_is_stream(ticket))
 		c->latency_due = now + refresh_ns(c);
 }
@@ -169,6 +180,9 @@ static void measure_cost(struct wfq_model *model, unsigned int index,
 	struct wfq_class *c = &model->classes[index];
 	unsigned int shift = wfq_class_size_shift(index), kind = index / WFQ_SIZES;
 
+	c->steady = is_trusted(c, now) &&
+		    wfq_max(sample, c->cost_ns) - wfq_min(sample, c->cost_ns) <
+		    c->cost_ns / 32;
 	c->cost_ns = plausible(is_trusted(c, now) ?
 		blend(c->cost_ns, wfq_min(sample, 4 * c->cost_ns), 4) : sample);
 	c->cost_due = now + refresh_ns(c);
@@ -193,14 +207,14 @@ static void apportion(struct wfq_model *model, __s64 error_ns, __u64 priced_ns,
 	__u64 rest, spread = 1;
 	unsigned int i;
 
-	for_each_class(i, rest, model->window.classes) {
+	wfq_for_each_class(i, rest, model->window.classes) {
 		const struct wfq_class *c = &model->classes[i];
 		__u64 part = wfq_scale(c->cost_ns, c->window_units);
 
 		spread += (part << FRACTION_SHIFT) / priced_ns * c->window_units /
 			  (is_trusted(c, now) ? 32 : 1);
 	}
-	for_each_class(i, rest, model->window.classes) {
+	wfq_for_each_class(i, rest, model->window.classes) {
 		struct wfq_class *c = &model->classes[i];
 		__u64 part = wfq_scale(c->cost_ns, c->window_units);
 		__s64 fraction = (part << FRACTION_SHIFT) / priced_ns;
@@ -224,7 +238,7 @@ static unsigned int dominant_class(const struct wfq_model *model)
 	unsigned int i, largest = 0;
 	__u64 rest, total = 0, most = 0;
 
-	for_each_class(i, rest, model->window.classes) {
+	wfq_for_each_class(i, rest, model->window.classes) {
 		const struct wfq_class *c = &model->classes[i];
 		__u64 part = wfq_scale(c->latency_ns, c->window_units);
 
@@ -242,7 +256,7 @@ static __u64 window_price(const struct wfq_model *model)
 	__u64 rest, priced = 1;
 	unsigned int i;
 
-	for_each_class(i, rest, model->window.classes)
+	wfq_for_each_class(i, rest, model->window.classes)
 		priced += wfq_scale(model->classes[i].cost_ns,
 				    model->classes[i].window_units);
 	return priced;
@@ -259,12 +273,17 @@ static void fit_class(struct wfq_model *model, unsigned int index,
 
 	if (sample < (__s64)WFQ_MIN_COST_NS)
 		return;
+	sample = plausible(wfq_window_trim(w, sample));
 	c->ceiling_ns = sample;
-	if (8 * w->took_ns > 9 * w->unloaded_ns) {
+	if (8 * w->took_ns > 9 * w->unloaded_ns &&
+	    2 * (__u64)sample > c->cost_ns) {
 		measure_cost(model, index, sample, now);
 		return;
 	}
-	/* Nothing queued. If that was for wfq's own limit, try a higher one. */
+	/*
+	 * Nothing queued, or the disk overlaps far more than the window allowed
+	 * for. If wfq's own limits may be the cause, try again with higher ones.
+	 */
 	if (4 * sample < 3 * (__s64)c->cost_ns) {
 		c->cost_due = now;
 		c->unsettled = true;
@@ -278,7 +297,8 @@ static void fit_window(struct wfq_model *model, bool drained, __u64 now)
 	__u64 priced = window_price(model), rest;
 	__s64 error = wfq_since(wfq_min(w->busy_ns, WFQ_MAX_COST_NS), priced);
 	__s64 switching = w->switches * model->switch_ns;
-	__s64 noise = drained && w->began_drained ? 0 : w->longest_ns / 2;
+	__s64 noise = drained && w->began_drained && !w->closed ?
+		      0 : w->longest_ns / 2;
 	bool saturated = 4 * w->queued >= 3 * w->requests;
 	unsigned int i = w->shared ? WFQ_CLASSES : dominant_class(model);
 
@@ -299,31 +319,10 @@ static void fit_window(struct wfq_model *model, bool drained, __u64 now)
 	apportion(model, error, priced, now);
 	/* So wide a miss means that the disk has changed. */
 	if (error > (__s64)priced / 2 || -error > (__s64)priced / 4)
-		for_each_class(i, rest, w->classes)
+		wfq_for_each_class(i, rest, w->classes)
 			if (is_trusted(&model->classes[i], now) &&
 			    (error < 0 || !was_just_probed(&model->classes[i], now)))
 				distrust(&model->classes[i], now);
-}
-
-void wfq_learn_restart_window(struct wfq_model *model)
-{
-	unsigned int i;
-	__u64 rest;
-
-	for_each_class(i, rest, model->window.classes)
-		model->classes[i].window_units = 0;
-	model->window = (struct wfq_window){ .classes = 0 };
-}
-
-static bool window_is_over(const struct wfq_window *w, bool drained)
-{
-	if (w->busy_ns < WINDOW_MIN_NS || w->requests < 2)
-		return w->requests >= WINDOW_MAX_REQUESTS;
-	if (!w->shared)
-		return w->busy_ns >= wfq_min(EXCLUSIVE_OVERLAPS * w->overlap_ns,
-					     EXCLUSIVE_MAX_NS);
-	return drained || w->busy_ns >= SHARED_LATENCIES * w->longest_ns ||
-	       w->requests >= WINDOW_MAX_REQUESTS;
 }
 
 /*
@@ -353,9 +352,7 @@ bool wfq_learn(struct wfq_model *model, const struct wfq_ticket *ticket,
 	       const struct wfq_completion *seen)
 {
 	struct wfq_class *c = &model->classes[ticket->class_index];
-	__u64 took_ns = wfq_min(seen->at - ticket->sent_at, WFQ_MAX_COST_NS);
-	struct wfq_window *w = &model->window;
-	__u64 unloaded;
+	__u64 took_ns = wfq_took_ns(ticket, seen->at);
 
 	if (model->pinned || wfq_before(ticket->sent_at, model->flushed_at))
 		return false;
@@ -363,34 +360,14 @@ bool wfq_learn(struct wfq_model *model, const struct wfq_ticket *ticket,
 		consider_stall(model, ticket, seen);
 	if (ticket->unloaded && seen->at - c->sampled_at >= SAMPLE_GAP_NS)
 		learn_unloaded(model, ticket, took_ns, seen->at);
-	unloaded = wfq_latency_ns(model, ticket);
-	if (!ticket->unloaded && 2 * took_ns < unloaded)
+	if (!ticket->unloaded && 2 * took_ns < wfq_latency_ns(model, ticket))
 		c->latency_due = seen->at;
 
-	if (!c->window_units) {
-		__u64 cost = wfq_min(wfq_cost_ns(model, ticket), unloaded);
-
-		w->classes |= 1ULL << ticket->class_index;
-		w->longest_ns = wfq_max(w->longest_ns, unloaded);
-		w->overlap_ns = wfq_max(w->overlap_ns, unloaded - cost);
-	}
-	c->window_units += ticket->units;
-	w->busy_ns += seen->busy_ns;
-	w->shared |= seen->shared;
-	w->requests++;
-	if (ticket->resumed) {
-		w->switches++;
-		unloaded += model->switch_ns;
-	}
-	w->took_ns += took_ns;
-	w->unloaded_ns += unloaded;
-	w->queued += took_ns > unloaded + unloaded / 16;
-
-	if (!window_is_over(w, seen->drained))
+	if (!wfq_window_add(model, ticket, seen))
 		return false;
 	fit_window(model, seen->drained, seen->at);
-	wfq_learn_restart_window(model);
-	w->began_drained = seen->drained;
+	wfq_window_restart(model);
+	model->window.began_drained = seen->drained;
 	return true;
 }
 
@@ -404,5 +381,5 @@ void wfq_learn_flush(struct wfq_model *model, __u64 took_ns, __u64 now)
 	if (took_ns)
 		model->flush_ns = blend(model->flush_ns,
 					wfq_min(took_ns, WFQ_MAX_COST_NS), 2);
-	wfq_learn_restart_window(model);
+	wfq_window_restart(model);
 }

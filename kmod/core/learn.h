@@ -11,20 +11,12 @@
 #ifndef WFQ_CORE_LEARN_H
 #define WFQ_CORE_LEARN_H
 
-#include "model.h"
-
-struct wfq_completion {
-	__u64 at;
-	__u64 busy_ns;	/* of the disk, since the last one */
-	bool shared;	/* other groups may have requests in flight */
-	bool drained;	/* it leaves the disk empty */
-};
+#include "window.h"
 
 /* Returns whether this completion ended a window. */
 bool wfq_learn(struct wfq_model *model, const struct wfq_ticket *ticket,
 	       const struct wfq_completion *seen);
 void wfq_learn_flush(struct wfq_model *model, __u64 took_ns, __u64 now);
-void wfq_learn_restart_window(struct wfq_model *model);
 
 /* Whether a group of @depth should have the disk to itself, to measure @ticket. */
 static inline bool wfq_learn_is_due(const struct wfq_model *model,

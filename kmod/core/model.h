@@ -32,6 +32,7 @@ enum wfq_kind {
  */
 #define WFQ_SHORT_WRITE_STEP	5
 #define WFQ_LONG_WRITE_STEP	8
+#define WFQ_LONG_WRITE		(WFQ_SEQ_WRITE * WFQ_SIZES + WFQ_LONG_WRITE_STEP)
 
 /* The figures are for the largest size in the class. */
 struct wfq_class {
@@ -44,6 +45,7 @@ struct wfq_class {
 	__u64 stalled_at;	/* a stall last raised both figures */
 	__u32 window_units;
 	bool unsettled;		/* the cost fell, and may fall further */
+	bool steady;		/* its last measure confirmed the cost */
 	bool known;		/* else the figures are guesses */
 };
 
@@ -52,8 +54,13 @@ struct wfq_window {
 	__u64 classes;		/* bitmap */
 	__u64 busy_ns, longest_ns, overlap_ns;
 	__u64 took_ns, unloaded_ns;	/* summed latencies: seen, and if alone */
+	__u64 service_ns;	/* of its requests, while it is not shared */
+	__u64 early_ns;		/* the part of that before it began */
+	__u64 late_ns;		/* within it, of requests that completed later */
+	__u64 closed_at;
 	__u32 requests, queued, switches;
 	bool shared, began_drained;
+	bool closed;		/* only late_ns still grows */
 };
 
 /* What is remembered of a request from its dispatch to its completion. */
@@ -153,6 +160,11 @@ static inline __u64 wfq_latency_ns(const struct wfq_model *model,
 {
 	return wfq_scale(model->classes[ticket->class_index].latency_ns,
 			 ticket->units);
+}
+
+static inline __u64 wfq_took_ns(const struct wfq_ticket *ticket, __u64 now)
+{
+	return wfq_min(now - ticket->sent_at, WFQ_MAX_COST_NS);
 }
 
 /* The time that the request adds to a group alone with @depth outstanding. */

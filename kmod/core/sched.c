@@ -18,7 +18,7 @@
 #define AWAITED_SLACK_NS	(100 * WFQ_MS)
 #define AWAITED_SLACKS		8
 /* Between windows, where no price is needed yet and learning is most of the work. */
-#define LONE_REST_NS		(50 * WFQ_MS)
+#define LONE_REST_NS		(100 * WFQ_MS)
 /* Overdue requests get one part in this many of the disk's time. */
 #define OVERDUE_PARTS		16
 
@@ -298,6 +298,24 @@ static bool could_pass(struct wfq_sched *sched, const struct wfq_group *group,
 	       !wfq_turn_continues(sched);
 }
 
+/*
+ * Where latency limits a group, so does the pause between a completion and the
+ * request that replaces it. A pause with nothing outstanding is paid for as an
+ * idle disk instead.
+ */
+static void note_replacement(struct wfq_sched *sched, struct wfq_group *group,
+			     const struct wfq_ticket *ticket)
+{
+	__u64 latency_ns = wfq_latency_ns(&sched->model, ticket);
+	__u64 pause_ns = sched->now - group->progress_at;
+	__u32 depth = wfq_group_depth(group) + 1;
+
+	if (latency_ns <= depth * wfq_cost_ns(&sched->model, ticket))
+		return;
+	pause_ns -= wfq_min(group->cpu_wait_ns, pause_ns);
+	group->idled_ns += wfq_min(pause_ns, latency_ns / 4) / depth;
+}
+
 bool wfq_sched_submit(struct wfq_sched *sched, struct wfq_group *group,
 		      const struct wfq_io *io, enum wfq_lane lane,
 		      struct wfq_ticket *ticket)
@@ -316,6 +334,9 @@ bool wfq_sched_submit(struct wfq_sched *sched, struct wfq_group *group,
 		return true;
 	}
 
+	if (wfq_group_depth(group) < group->last_depth &&
+	    lane != WFQ_LANE_WRITEBACK)
+		note_replacement(sched, group, ticket);
 	wfq_lanes_add(&group->lanes, lane);
 	sched->only_completed = false;
 	sched->queued++;

@@ -43,7 +43,7 @@ enum wfq_probe {
 	WFQ_PROBE_NONE,
 	WFQ_PROBE_DRAIN,	/* waiting for an empty disk */
 	WFQ_PROBE_RAMP,		/* until the first completion */
-	WFQ_PROBE_MEASURE,	/* until the window ends */
+	WFQ_PROBE_MEASURE,	/* until the window closes */
 };
 
 struct wfq_turn {

@@ -124,12 +124,13 @@ void wfq_turn_probe_completion(struct wfq_sched *sched, bool window_ended)
 	struct wfq_turn *turn = &sched->turn;
 
 	if (turn->probe == WFQ_PROBE_RAMP) {
-		wfq_learn_restart_window(&sched->model);
+		wfq_window_restart(&sched->model);
 		turn->probe = WFQ_PROBE_MEASURE;
 		/* A group with one request at a time shows nothing more. */
 		if (!turn->group || !wfq_group_depth(turn->group))
 			wfq_turn_end_probe(sched);
-	} else if (turn->probe == WFQ_PROBE_MEASURE && window_ended) {
+	} else if (turn->probe == WFQ_PROBE_MEASURE &&
+		   (window_ended || sched->model.window.closed)) {
 		wfq_turn_end_probe(sched);
 	}
 }

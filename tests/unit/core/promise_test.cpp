@@ -126,6 +126,15 @@ TEST(Promise, LongWritesOfAnySizeCostTheSameByTheByte) {
     }
 }
 
+TEST(Promise, AShallowStreamPaysForThinkingBetweenItsRequests) {
+    Job reader = sequential_reader;
+    reader.think_ns = 200 * us;
+    Job writer = sequential_writer;
+    writer.depth = 32;
+    const Score result = score(nvme, against_four(reader, writer));
+    EXPECT_NEAR(result.guarantees[0], result.guarantees[1], 0.05);
+}
+
 TEST(Promise, WaitingForACpuIsNotThinking) {
     Job waiter = random_reader;
     waiter.cpu_wait_ns = 50 * us;

@@ -49,8 +49,10 @@ void Simulation::after(std::uint64_t delay_ns, std::function<void()> action) {
 void Simulation::submit(Program& program) {
     const Job& job = program.job;
     const std::uint64_t sector = job.sequential ? program.sector : random_() >> 8U;
-    program.sector += job.bytes / 512;
-    const Request request{&program, {sector, job.bytes, job.op}, elapsed_};
+    const std::uint32_t bytes =
+        job.other_bytes != 0 && random_() % 2 == 0 ? job.other_bytes : job.bytes;
+    program.sector += bytes / 512;
+    const Request request{&program, {sector, bytes, job.op}, elapsed_};
     wfq_ticket ticket{};
     ticket.lane = job.lane;
     program.group->cpu_wait_ns = job.cpu_wait_ns;

@@ -40,6 +40,8 @@ struct Job {
     wfq_lane lane = WFQ_LANE_SYNC;
     /// The part of `think_ns` for which it only waits for a CPU.
     std::uint64_t cpu_wait_ns = 0;
+    /// If set, half of the requests, picked at random, have this size.
+    std::uint32_t other_bytes = 0;
 };
 
 constexpr Job random_reader{};
