@@ -3,6 +3,8 @@
 
 /* More samples of a latency than this would only cost CPU. */
 #define SAMPLE_GAP_NS		(100 * WFQ_US)
+/* A class with a sample this fresh gets them without a probe. */
+#define SAMPLE_FRESH_NS		WFQ_MS
 #define REFRESH_MIN_NS		(200 * WFQ_MS)
 #define REFRESH_STEADY_NS	(800 * WFQ_MS)
 #define REFRESH_MAX_NS		(4000 * WFQ_MS)
@@ -360,7 +362,8 @@ bool wfq_learn(struct wfq_model *model, const struct wfq_ticket *ticket,
 		consider_stall(model, ticket, seen);
 	if (ticket->unloaded && seen->at - c->sampled_at >= SAMPLE_GAP_NS)
 		learn_unloaded(model, ticket, took_ns, seen->at);
-	if (!ticket->unloaded && 2 * took_ns < wfq_latency_ns(model, ticket))
+	if (!ticket->unloaded && 2 * took_ns < wfq_latency_ns(model, ticket) &&
+	    seen->at - c->sampled_at >= SAMPLE_FRESH_NS)
 		c->latency_due = seen->at;
 
 	if (!wfq_window_add(model, ticket, seen))

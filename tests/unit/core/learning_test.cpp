@@ -93,5 +93,23 @@ TEST(Learning, ASteadyDiskIsSeldomProbedAndASmallChangeIsStillFollowed) {
     EXPECT_NEAR(learnt_cost_ns(simulation, WFQ_RAND_READ, hog.bytes) / true_ns, 1, 0.03);
 }
 
+TEST(Learning, UnevenLatenciesBringAtMostOneProbeAMillisecond) {
+    for (const unsigned readers : {2, 4, 16}) {
+        DiskFigures disk{4000, 4000, 0, 10 * us, 10 * us, 16, 8};
+        disk.cached_percent = 30;
+        Simulation simulation(disk);
+        for (unsigned i = 0; i < readers; ++i) {
+            simulation.start(simulation.add_group(100), random_reader);
+        }
+        simulation.run(100 * ms);
+        std::set<std::uint64_t> probes;
+        for (int i = 0; i < 10000; ++i) {
+            simulation.run(10 * us);
+            probes.insert(simulation.sched.turn.probe_began);
+        }
+        EXPECT_LE(probes.size(), 100U) << readers << " readers";
+    }
+}
+
 }  // namespace
 }  // namespace wfq::test

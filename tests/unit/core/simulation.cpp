@@ -71,6 +71,9 @@ void Simulation::serve(const Request& request, const wfq_ticket& ticket) {
 
 std::uint64_t Simulation::service_ns(const wfq_io& io) {
     const bool read = io.op == WFQ_OP_READ;
+    if (read && disk.cached_percent != 0 && random_() % 100 < disk.cached_percent) {
+        return us;
+    }
     std::uint64_t stage = io.bytes * 1000ULL / (read ? disk.read_mbps : disk.write_mbps);
     const bool seeks = std::erase(stream_ends_, io.sector) == 0;
     stream_ends_.push_front(io.sector + io.bytes / 512);

@@ -23,6 +23,8 @@ struct DiskFigures {
     std::size_t streams = 16, channels = 1;
     std::uint64_t least_ns = 0;
     unsigned tags = 32;
+    /// Reads that a cache answers in a microsecond, which the model disk never does.
+    unsigned cached_percent = 0;
 };
 
 constexpr DiskFigures ssd{500, 160, 17 * us, 150 * us, 30 * us};
