@@ -11,19 +11,36 @@ job a random --cpus_allowed=0 --gtod_reduce=1
 job b random --cpus_allowed=1 --gtod_reduce=1
 start_jobs 1
 
-echo 'scheduler, thousands of requests a second on one CPU, on two, ratio'
-for _ in 1 2 3; do
-    for name in none mq-deadline kyber bfq wfq; do
-        scheduler $name
-        echo 1 >$cgroups/b/cgroup.freeze
-        sleep 0.3
-        measure 1 a b
-        one=${mbps[total]}
-        echo 0 >$cgroups/b/cgroup.freeze
-        sleep 0.3
-        measure 1 a b
-        awk "BEGIN { printf \"%-12s %6.1f %6.1f %5.2f\n\", \"$name\", $one / 4.096, \
-            ${mbps[total]} / 4.096, ${mbps[total]} / $one }"
+schedulers=(none mq-deadline kyber bfq wfq)
+rounds=9
+
+# rate FROZEN: thousands of requests a second, with the second reader frozen or not.
+rate() {
+    echo "$1" >$cgroups/b/cgroup.freeze
+    sleep 0.3
+    measure 0.7 a b
+    awk "BEGIN { print ${mbps[total]} / 4.096 }"
+}
+
+# summary FILE AWK-EXPRESSION: its median and range over the rounds.
+summary() {
+    awk "{ print $2 }" "$1" | sort -g |
+        awk '{ v[NR] = $1 } END { printf "  %.2f (%.2f to %.2f)", v[(NR + 1) / 2], v[1], v[NR] }'
+}
+
+for ((round = 0; round < rounds; round++)); do
+    for name in "${schedulers[@]}"; do
+        scheduler "$name"
+        echo "$(rate 1) $(rate 0)" >>"$TMPDIR/$name"
     done
-done | sort -s -k1,1
+done
 stop_jobs
+
+echo 'scheduler, thousands of requests a second on one CPU, on two, ratio; median (range)'
+for name in "${schedulers[@]}"; do
+    printf '%-12s' "$name"
+    for column in "\$1" "\$2" "\$2 / \$1"; do
+        summary "$TMPDIR/$name" "$column"
+    done
+    echo
+done
