@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 #include "activity.h"
+#include "turn.h"
 
 /* Waits shorter than this cost less than the timer that ends them. */
 #define MIN_IDLE_NS	(200 * WFQ_US)
+#define WRITEBACK_PAUSE_TURNS	8
 
 void wfq_activity_place(struct wfq_sched *sched, struct wfq_group *group)
 {
@@ -19,12 +21,27 @@ static struct wfq_group *first_active(struct wfq_sched *sched)
 			 active_link);
 }
 
+/*
+ * While others have their turns, a writer that is short of dirty pages pauses
+ * for long enough to count as gone. Such a pause is a delay, to be made up.
+ */
+static __u64 writeback_delay_ns(const struct wfq_sched *sched,
+				const struct wfq_group *group)
+{
+	__u64 pause_ns = sched->now - group->quiet_since;
+
+	if (!group->wrote_back ||
+	    pause_ns >= WRITEBACK_PAUSE_TURNS * wfq_turn_ns(&sched->model))
+		return 0;
+	return wfq_min(pause_ns, WFQ_DELAY_MAX_NS);
+}
+
 static void activate(struct wfq_sched *sched, struct wfq_group *group)
 {
 	sched->get_group(group);
 	group->active = true;
-	group->delay_ns = 0;
-	wfq_tree_activate(&sched->tree, &group->node);
+	group->delay_ns = writeback_delay_ns(sched, group);
+	wfq_tree_activate(&sched->tree, &group->node, wfq_group_is_slowed(group));
 	wfq_list_append(&sched->active_groups, &group->active_link);
 	if (++sched->active == 2)
 		wfq_activity_place(sched, first_active(sched));
@@ -112,6 +129,7 @@ void wfq_activity_idle(struct wfq_sched *sched, struct wfq_group *group,
 	__u64 wait_ns = wfq_min(idle_ns(sched, group, ticket),
 				sched->settings.slice_idle_ns);
 
+	group->wrote_back = ticket->lane == WFQ_LANE_WRITEBACK;
 	if (!wait_ns)
 		return;
 	group->idled_from_ns = sched->idled_ns;

@@ -21,6 +21,7 @@ struct wfq_group {
 	__u32 queued, in_flight, last_depth;
 	__u16 last_fill;
 	bool active;
+	bool wrote_back;		/* just before its pause */
 	__u8 last_lane;
 
 	struct wfq_link active_link;

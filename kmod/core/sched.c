@@ -26,8 +26,7 @@ static void update_slack(struct wfq_sched *sched)
 {
 	const struct wfq_model *model = &sched->model;
 
-	sched->tree.slack = wfq_ns_to_bytes(model, SLACK_NS +
-					    WFQ_TURN_SWITCHES * model->switch_ns);
+	sched->tree.slack = wfq_ns_to_bytes(model, SLACK_NS + wfq_turn_ns(model));
 	sched->tree.awaited_slack = wfq_ns_to_bytes(model, AWAITED_SLACK_NS) +
 				    AWAITED_SLACKS * sched->tree.slack;
 }

@@ -29,7 +29,8 @@ static void forfeit_unused(const struct wfq_tree *tree,
 		entity->solo = entity->disk;
 }
 
-void wfq_tree_activate(struct wfq_tree *tree, struct wfq_node *node)
+void wfq_tree_activate(struct wfq_tree *tree, struct wfq_node *node,
+		       bool awaited)
 {
 	struct wfq_entity *entity = &node->own;
 
@@ -38,7 +39,7 @@ void wfq_tree_activate(struct wfq_tree *tree, struct wfq_node *node)
 		bool was_active = node->active_weight;
 
 		node->active_weight += entity->weight;
-		forfeit_unused(tree, node, entity, false);
+		forfeit_unused(tree, node, entity, awaited);
 		if (was_active || !node->parent)
 			return;
 		node->parent->active_children++;

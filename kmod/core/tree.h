@@ -58,7 +58,8 @@ void wfq_node_init(struct wfq_node *node, struct wfq_node *parent,
 		   __u32 weight);
 
 /* These concern the node's own I/O. It must be active while ready or awaited. */
-void wfq_tree_activate(struct wfq_tree *tree, struct wfq_node *node);
+void wfq_tree_activate(struct wfq_tree *tree, struct wfq_node *node,
+		       bool awaited);
 void wfq_tree_deactivate(struct wfq_tree *tree, struct wfq_node *node);
 void wfq_tree_place(struct wfq_tree *tree, struct wfq_node *node, bool ready,
 		    bool awaited);

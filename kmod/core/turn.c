@@ -63,7 +63,7 @@ static __u64 turn_bytes(const struct wfq_sched *sched,
 	/* Flash overlaps its switches with other work; a turn would prevent that. */
 	if (model->switch_ns < SEEK_MIN_NS)
 		return 0;
-	return wfq_ns_to_bytes(model, WFQ_TURN_SWITCHES * model->switch_ns);
+	return wfq_ns_to_bytes(model, wfq_turn_ns(model));
 }
 
 void wfq_turn_consider_probe(struct wfq_sched *sched, struct wfq_group *group,

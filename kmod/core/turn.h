@@ -8,6 +8,11 @@
 /* A turn is this many switches long, so that switching wastes a 15th. */
 #define WFQ_TURN_SWITCHES	14
 
+static inline __u64 wfq_turn_ns(const struct wfq_model *model)
+{
+	return WFQ_TURN_SWITCHES * model->switch_ns;
+}
+
 /* Whether the turn's group is to be served or waited for. If not, it ends. */
 bool wfq_turn_continues(struct wfq_sched *sched);
 

@@ -195,6 +195,35 @@ TEST(Promise, TheDiskDoesNotWaitForWritebackThatRunsDry) {
     }
 }
 
+/// How much more than its third of the disk a writer gets in the seconds after a pause, in MB.
+double made_up_mb(wfq_lane lane, std::uint64_t pause_ns) {
+    Simulation simulation(hdd);
+    Job job = sequential_writer;
+    job.lane = lane;
+    auto& paused = simulation.start(simulation.add_group(100), job);
+    simulation.start(simulation.add_group(100), job);
+    simulation.start(simulation.add_group(100), job);
+    simulation.run(5 * second);
+    paused.running = false;
+    while (wfq_group_depth(paused.group) != 0) {
+        simulation.run(ms);
+    }
+    simulation.run(pause_ns);
+    paused.running = true;
+    for (unsigned i = 0; i < job.depth; ++i) {
+        simulation.submit(paused);
+    }
+    simulation.run(3 * second);
+    return 3 * (simulation.mbps(paused) - simulation.total_mbps() / 3);
+}
+
+TEST(Promise, OnlyWritebackMakesUpForAPauseOfAFewTurns) {
+    const double turn_mb = 17;
+    EXPECT_GT(made_up_mb(WFQ_LANE_WRITEBACK, 600 * ms), turn_mb);
+    EXPECT_LT(made_up_mb(WFQ_LANE_WRITEBACK, 2 * second), turn_mb);
+    EXPECT_LT(made_up_mb(WFQ_LANE_SYNC, 600 * ms), turn_mb);
+}
+
 TEST(Promise, StreamsDoNotTakeTurnsOnFlashThatForgetsThem) {
     DiskFigures forgetful = ssd;
     forgetful.streams = 1;
