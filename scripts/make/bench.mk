@@ -44,7 +44,7 @@ demo: bench-tools
 	@echo "The report, with charts: $(CURDIR)/build/demo/report.html"
 
 # Beside buffered writers, one run on these disks can be 0.1 off.
-bench-on-hdd bench-on-nvme bench-on-collapsing: BENCH_REPETITIONS = 3
+bench-on-hdd bench-on-nvme bench-on-collapsing: BENCH_REPETITIONS = 5
 
 $(bench_guests): bench-on-%: bench-tools
 	scripts/guest --timeout 86400 --out build/bench/$* scripts/bench/on-model-disk.sh $* \
