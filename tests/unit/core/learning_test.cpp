@@ -74,18 +74,23 @@ TEST(Learning, AStrayWriteIsNotPricedAsIfItTookEveryChannel) {
     }
 }
 
+/// Runs `looks` steps, and counts the different probes that were the latest after each.
+std::size_t probes_seen(Simulation& simulation, int looks, std::uint64_t step_ns) {
+    std::set<std::uint64_t> probes;
+    for (int i = 0; i < looks; ++i) {
+        simulation.run(step_ns);
+        probes.insert(simulation.sched.turn.probe_began);
+    }
+    return probes.size();
+}
+
 TEST(Learning, ASteadyDiskIsSeldomProbedAndASmallChangeIsStillFollowed) {
     const Job hog{WFQ_OP_READ, false, 128 << 10, 28};
     Simulation simulation(ssd);
     simulation.start(simulation.add_group(100), hog);
     simulation.start(simulation.add_group(100), hog);
     simulation.run(2 * second);
-    std::set<std::uint64_t> probes;
-    for (int i = 0; i < 40; ++i) {
-        simulation.run(100 * ms);
-        probes.insert(simulation.sched.turn.probe_began);
-    }
-    EXPECT_LE(probes.size(), 6U);
+    EXPECT_LE(probes_seen(simulation, 40, 100 * ms), 6U);
 
     simulation.disk.read_mbps = 400;
     simulation.run(2 * second);
@@ -102,12 +107,7 @@ TEST(Learning, UnevenLatenciesBringAtMostOneProbeAMillisecond) {
             simulation.start(simulation.add_group(100), random_reader);
         }
         simulation.run(100 * ms);
-        std::set<std::uint64_t> probes;
-        for (int i = 0; i < 10000; ++i) {
-            simulation.run(10 * us);
-            probes.insert(simulation.sched.turn.probe_began);
-        }
-        EXPECT_LE(probes.size(), 100U) << readers << " readers";
+        EXPECT_LE(probes_seen(simulation, 10000, 10 * us), 100U) << readers << " readers";
     }
 }
 
