@@ -46,6 +46,16 @@ function(wfq_library name)
   target_link_libraries(${name} PUBLIC fmt::fmt ${ARGN})
 endfunction()
 
+# A program of the current folder's commands, linked to the remaining arguments.
+function(wfq_program name)
+  file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+  add_executable(${name} ${sources})
+  target_link_libraries(${name} PRIVATE wfq_cli ${ARGN})
+  # Nothing here is hot, and optimising CLI11 triples the time that it takes to compile.
+  target_compile_options(${name} PRIVATE -O0)
+  install(TARGETS ${name})
+endfunction()
+
 wfq_add_folders(${PROJECT_SOURCE_DIR}/userland)
 if(WFQ_TESTS)
   enable_testing()

@@ -29,7 +29,7 @@ bench_guests := $(addprefix bench-on-,$(bench_all_profiles))
 .PHONY: demo bench bench-tools bench-page test-report-page $(bench_guests)
 
 bench-tools: setup
-	@$(MAKE) --no-print-directory all TARGET=wfqctl
+	@$(MAKE) --no-print-directory all TARGET="wfqctl wfq-bench"
 	@$(MAKE) --no-print-directory guest-modules KERNEL="$$(scripts/fetch-kernel 6.12)"
 
 demo: bench-tools
@@ -61,5 +61,5 @@ bench-page:
 
 test-report-page: setup
 	@scripts/setup scripts/packages/test-report-page/*.txt
-	@$(MAKE) --no-print-directory all TARGET=wfqctl
+	@$(MAKE) --no-print-directory all TARGET="wfqctl wfq-bench"
 	tests/browser/report-page.sh

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: MIT
 // links: wfq_control
-#include "control/config.hpp"
+#include "ctl/control/config.hpp"
 #include "system/error.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: MIT
 // links: wfq_bench
-#include "bench/job.hpp"
+#include "bench/run/job.hpp"
 #include "system/error.hpp"
 
 #include <cstdint>

@@ -4,7 +4,7 @@
 #include "system/mounts.hpp"
 #include "system/table.hpp"
 #include "system/text.hpp"
-#include "weights/ledger.hpp"
+#include "ctl/weights/ledger.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
     const std::string_view text{reinterpret_cast<const char*>(data), size};

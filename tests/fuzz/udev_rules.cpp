@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: MIT
 // links: wfq_elevator
-#include "elevator/udev.hpp"
+#include "ctl/elevator/udev.hpp"
 #include "system/file.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {

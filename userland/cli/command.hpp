@@ -7,7 +7,17 @@
 
 namespace wfq::cli {
 
-/// One of these at namespace scope adds subcommands to wfqctl. A subcommand's callback fails by
+/// What the shared main() needs to know of a program. Each program defines `program` once.
+struct Program {
+    const char* name;
+    const char* purpose;
+    /// Runs before the command line is parsed, and may replace the process. It can be null.
+    void (*hand_over)(char** argv) = nullptr;
+};
+
+extern const Program program;
+
+/// One of these at namespace scope adds commands or options to its program. A callback fails by
 /// throwing Error, or CLI::RuntimeError for an exit status with no message.
 class Commands {
 public:

@@ -9,11 +9,17 @@
 
 namespace {
 
+using wfq::cli::program;
+
 int run(int argc, char** argv) {
-    CLI::App app{"Weighted fair sharing of storage.", "wfqctl"};
-    app.set_version_flag("--version", "wfqctl " WFQ_VERSION);
+    if (program.hand_over != nullptr) {
+        program.hand_over(argv);
+    }
+    CLI::App app{program.purpose, program.name};
+    app.set_version_flag("--version", fmt::format("{} {}", program.name, WFQ_VERSION));
     app.require_subcommand(0, 1);
-    app.footer("Run `wfqctl COMMAND --help` for a command's options and examples.");
+    app.footer(
+        fmt::format("Run `{} COMMAND --help` for a command's options and examples.", program.name));
     for (const auto add : wfq::cli::Commands::all()) {
         add(app);
     }
@@ -35,12 +41,12 @@ int main(int argc, char** argv) {
     try {
         return run(argc, argv);
     } catch (const wfq::Error& error) {
-        fmt::print(stderr, "wfqctl: {}\n", wfq::printable(error.what()));
+        fmt::print(stderr, "{}: {}\n", program.name, wfq::printable(error.what()));
         if (!error.fix().empty()) {
             fmt::print(stderr, "  fix: {}\n", wfq::printable(error.fix()));
         }
     } catch (const std::exception& error) {
-        fmt::print(stderr, "wfqctl: {}\n", wfq::printable(error.what()));
+        fmt::print(stderr, "{}: {}\n", program.name, wfq::printable(error.what()));
     }
     return 1;
 }

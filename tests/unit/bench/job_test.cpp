@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
-#include "bench/job.hpp"
+#include "bench/run/job.hpp"
 
-#include "bench/fio.hpp"
+#include "bench/run/fio.hpp"
 
 #include <gmock/gmock.h>
 

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: MIT
-#include "bench/plan.hpp"
+#include "bench/run/plan.hpp"
 
-#include "bench/bfq_guard.hpp"
-#include "bench/catalog.hpp"
-#include "bench/resume.hpp"
+#include "bench/run/bfq_guard.hpp"
+#include "bench/run/catalog.hpp"
+#include "bench/run/resume.hpp"
 #include "results/file.hpp"
 
 #include <gmock/gmock.h>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-#include "bench/progress.hpp"
+#include "bench/run/progress.hpp"
 
 #include <gmock/gmock.h>
 

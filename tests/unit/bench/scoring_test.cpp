@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-#include "bench/scoring.hpp"
+#include "bench/run/scoring.hpp"
 
 #include "results/scores.hpp"
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-#include "control/config.hpp"
+#include "ctl/control/config.hpp"
 #include "../system/fake_machine.hpp"
 
 namespace wfq::control {

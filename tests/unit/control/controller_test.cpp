@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
-#include "control/controller.hpp"
+#include "ctl/control/controller.hpp"
 #include "../system/fake_machine.hpp"
-#include "control/disk_watcher.hpp"
+#include "ctl/control/disk_watcher.hpp"
 
 namespace wfq::control {
 namespace {

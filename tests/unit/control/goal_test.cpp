@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-#include "control/goal.hpp"
+#include "ctl/control/goal.hpp"
 
 #include <gtest/gtest.h>
 

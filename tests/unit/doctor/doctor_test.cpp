@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 #include "../system/fake_machine.hpp"
-#include "control/status.hpp"
-#include "doctor/checks.hpp"
+#include "ctl/control/status.hpp"
+#include "ctl/doctor/checks.hpp"
 
 namespace wfq::doctor {
 namespace {

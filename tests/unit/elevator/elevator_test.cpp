@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: MIT
 #include "../system/fake_machine.hpp"
-#include "elevator/selection.hpp"
-#include "elevator/toggles.hpp"
-#include "elevator/udev.hpp"
+#include "ctl/elevator/selection.hpp"
+#include "ctl/elevator/toggles.hpp"
+#include "ctl/elevator/udev.hpp"
 
 namespace wfq::elevator {
 namespace {

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-#include "report/report.hpp"
+#include "bench/report/report.hpp"
 
 #include "results/file.hpp"
 #include "system/error.hpp"

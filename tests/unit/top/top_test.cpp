@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 #include "../system/fake_machine.hpp"
 #include "system/table.hpp"
-#include "top/screen.hpp"
+#include "ctl/top/screen.hpp"
 
 namespace wfq::top {
 namespace {

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: MIT
 #include "../system/fake_machine.hpp"
-#include "weights/group_names.hpp"
-#include "weights/hierarchy.hpp"
-#include "weights/setting.hpp"
+#include "ctl/weights/group_names.hpp"
+#include "ctl/weights/hierarchy.hpp"
+#include "ctl/weights/setting.hpp"
 
 namespace wfq::weights {
 namespace {

@@ -1,0 +1,72 @@
+// SPDX-License-Identifier: MIT
+#include "bench/report/cells.hpp"
+#include "bench/report/panels.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+
+namespace wfq::report {
+
+Panel share_panel(const results::Results& file) {
+    using results::ShareRun;
+    if (file.share_runs.empty()) {
+        return {};
+    }
+    const Cells<ShareRun> cells(file.share_runs, &ShareRun::workload);
+    const auto errors = [](const auto&, const Cell<ShareRun>& cell) {
+        return Entry(with_spread(cell.spread(&ShareRun::mean_error_points)) + ", " +
+                     number(cell.mean(&ShareRun::worst_error_points)));
+    };
+    const auto totals = [](const auto&, const Cell<ShareRun>& cell) {
+        const auto flags = flags_of(cell);
+        return Entry(with_spread(cell.spread(&ShareRun::rate), megabyte) +
+                     (flags.empty() ? "" : " (" + flags + ")"));
+    };
+    Panel panel{.grids = {cells.grid("Mean and worst error, in points", "weights", errors),
+                          cells.grid("Total MB/s", "weights", totals)}};
+    for (const auto& workload : cells.rows()) {
+        cells.each_in(workload, [&](const std::string& policy, const auto& cell) {
+            const auto& shares = cell.records.front()->shares;
+            if (shares.size() > 1) {
+                panel.figures.push_back({{results::ChartKind::line,
+                                          fmt::format("{}: {}", workload, policy),
+                                          "request",
+                                          "% of the bytes",
+                                          {},
+                                          shares}});
+            }
+        });
+    }
+    return panel;
+}
+
+Panel cpu_panel(const results::Results& file) {
+    using results::CpuRun;
+    if (file.cpu_runs.empty()) {
+        return {};
+    }
+    const Cells<CpuRun> cells(file.cpu_runs,
+                              [](const CpuRun& run) { return std::to_string(run.groups); });
+    const auto cost = [&](const std::string& groups, const Cell<CpuRun>& cell) {
+        const auto spread = cell.spread(&CpuRun::ns_per_request);
+        const auto* none = cells.find(groups, "none");
+        if (none == nullptr || none == &cell) {
+            return Entry(with_spread(spread));
+        }
+        return Entry(fmt::format("{} ({:+.0f})", with_spread(spread),
+                                 spread.mean - none->mean(&CpuRun::ns_per_request)));
+    };
+    Figure figure{
+        {results::ChartKind::bar, "CPU time of a request", "groups", "nanoseconds", cells.rows()}};
+    for (const auto& policy : cells.policies()) {
+        auto& series = figure.chart.series.emplace_back(results::Series{policy, {}});
+        for (const auto& groups : cells.rows()) {
+            const auto* cell = cells.find(groups, policy);
+            series.values.push_back(cell != nullptr ? cell->mean(&CpuRun::ns_per_request) : NAN);
+        }
+    }
+    return {.grids = {cells.grid("", "groups", cost)}, .figures = {figure}};
+}
+
+}  // namespace wfq::report

@@ -1,2 +1,0 @@
-# SPDX-License-Identifier: MIT
-wfq_commands(wfq_cli_bench wfq_bench wfq_report)

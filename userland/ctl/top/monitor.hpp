@@ -1,0 +1,30 @@
+// SPDX-License-Identifier: MIT
+#pragma once
+
+#include "system/machine.hpp"
+#include "ctl/top/frame.hpp"
+
+namespace wfq::top {
+
+/// Measures the machine, interval by interval.
+class Monitor {
+public:
+    /// With no disks given: those that use wfq, and any other while it sees I/O.
+    Monitor(Machine machine, std::vector<Disk> disks);
+
+    /// Ends the interval that began at the last call, or at the start.
+    const Frame& sample();
+
+private:
+    void forget_removed_groups();
+
+    Machine machine_;
+    std::vector<Disk> disks_;
+    probes::Probes probes_;
+    weights::Hierarchy nodes_;
+    probes::Snapshot totals_;
+    std::chrono::steady_clock::time_point sampled_at_;
+    Frame frame_;
+};
+
+}  // namespace wfq::top
