@@ -32,6 +32,7 @@ bench-tools: setup
 	@$(MAKE) --no-print-directory all TARGET="wfqctl wfq-bench"
 	@$(MAKE) --no-print-directory guest-modules KERNEL="$$(scripts/fetch-kernel 6.12)"
 
+## demo: compare wfq with its rivals on a modelled SSD, and write a report
 demo: bench-tools
 	@echo "Booting a guest with a modelled SSD; this machine's kernel and disks are not touched."
 	@scripts/guest --timeout 3600 --out build/demo scripts/bench/on-model-disk.sh ssd \
@@ -51,15 +52,18 @@ $(bench_guests): bench-on-%: bench-tools
 		--repetitions $(BENCH_REPETITIONS) $(bench_$*) $(BENCH_FLAGS)
 	cp build/bench/$*/$*.json build/bench/
 
+## bench: the whole benchmark on every model disk; takes hours
 bench: $(addprefix bench-on-,$(BENCH_PROFILES))
 	@$(MAKE) --no-print-directory bench-page
 
 # From the latest results of each profile, however long ago it ran.
+## bench-page: write the results page from the latest benchmark
 bench-page:
-	@scripts/setup scripts/packages/bench/*.txt
+	@scripts/setup bench
 	scripts/bench/write-page $(wildcard $(bench_all_profiles:%=build/bench/%.json))
 
+## test-report-page: open the HTML report in a browser
 test-report-page: setup
-	@scripts/setup scripts/packages/test-report-page/*.txt
+	@scripts/setup test-report-page
 	@$(MAKE) --no-print-directory all TARGET="wfqctl wfq-bench"
 	tests/browser/report-page.sh

@@ -5,8 +5,9 @@ GOAL_SECONDS ?= 15
 
 .PHONY: test-control
 # The figures of Documentation/daemon.md, and the daemon among systemd, crun, udev and promtool.
+## test-control: the daemon among systemd, crun, udev and promtool
 test-control: setup build/unpacked/prometheus build/unpacked/udev
-	@scripts/setup scripts/packages/test-control/*.txt
+	@scripts/setup test-control
 	$(MAKE) TARGET=wfqctl
 	scripts/guest tests/long/control/top.sh
 	scripts/guest tests/long/control/systemd.sh

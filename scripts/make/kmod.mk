@@ -1,17 +1,20 @@
 # SPDX-License-Identifier: MIT
 
 KDIR ?= /lib/modules/$(shell uname -r)/build
+kbuild_werror = $(if $(filter 1,$(WERROR)),KCFLAGS=-Werror)
 
 .PHONY: kmod guest-modules
+## kmod: the module for the running kernel, or for KDIR=<headers> [VMLINUX=<image>]
 kmod:
-	@scripts/build-kmod "$(KDIR)" "$(VMLINUX)"
+	@scripts/build-kmod "$(KDIR)" "$(VMLINUX)" $(kbuild_werror)
 
 # KERNEL is a folder from scripts/fetch-kernel.
 guest-modules:
-	@scripts/build-kmod $(KERNEL)/headers $(KERNEL)/vmlinux KCFLAGS=-Werror
+	@scripts/build-kmod $(KERNEL)/headers $(KERNEL)/vmlinux $(kbuild_werror)
 	@scripts/run-kbuild tests/model-disk $(KERNEL)/headers \
-		build/model-disk/$(file <$(KERNEL)/release)
+		build/model-disk/$(file <$(KERNEL)/release) $(kbuild_werror)
 
 .PHONY: bench-scaling
+## bench-scaling: requests a second on one CPU and on two
 bench-scaling: setup
 	scripts/guest tests/long/elevator/scaling.sh

@@ -4,6 +4,7 @@ KERNELS := 6.1 6.12
 
 .PHONY: test lint kernels $(KERNELS:%=kernel-%)
 # ONLY narrows it to the scenarios whose path has one of its words.
+## test: unit tests and guest scenarios; ONLY=word narrows it
 test: setup
 	@$(MAKE) --no-print-directory all
 	@$(MAKE) --no-print-directory -j $(JOBS) kernels
@@ -14,15 +15,17 @@ $(KERNELS:%=kernel-%): kernel-%:
 	@folder=$$(scripts/fetch-kernel $*) && \
 		$(MAKE) --no-print-directory guest-modules KERNEL="$$folder"
 
+## lint: the linters and type checkers; ONLY=shellcheck narrows it
 lint: setup
-	@scripts/setup scripts/packages/lint/*.txt
+	@scripts/setup lint
 	@$(MAKE) --no-print-directory all
 	@JOBS=$(JOBS) scripts/lint $(ONLY)
 
 .PHONY: test-sanitize
 # The unit tests under AddressSanitizer and UBSan, and ten seconds of each fuzzer.
+## test-sanitize: the unit tests under sanitizers, and the fuzzers
 test-sanitize: setup
-	@scripts/setup scripts/packages/test-sanitize/*.txt
+	@scripts/setup test-sanitize
 	cmake -S . -B build/sanitize -G Ninja -DCMAKE_C_COMPILER=clang -DCMAKE_CXX_COMPILER=clang++ \
 		-DWFQ_SANITIZE=address,undefined,fuzzer-no-link
 	cmake --build build/sanitize -j $(JOBS)
@@ -34,7 +37,8 @@ SEED ?= 1
 
 .PHONY: stress
 # ONLY names scenarios of tests/long/stress/; the minutes of churn come after them.
+## stress: the stress scenarios on a kernel with its checkers on; takes hours
 stress: setup
-	@scripts/setup scripts/packages/stress/*.txt
+	@scripts/setup stress
 	@kernel=$$(JOBS=$(JOBS) scripts/build-debug-kernel $(STRESS_SERIES)) && \
 		tests/long/stress/run "$$kernel" $(STRESS_MINUTES) $(SEED) $(ONLY)

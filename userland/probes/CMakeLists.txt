@@ -7,8 +7,9 @@ set(ebpf ${PROJECT_SOURCE_DIR}/ebpf)
 # Linking drops the DWARF and keeps the BTF.
 add_custom_command(
   OUTPUT block_probes.skel.h
-  COMMAND ${BPF_CLANG} -target bpf -O2 -g -Wall -Werror -ffile-prefix-map=${PROJECT_SOURCE_DIR}=.
-          -idirafter /usr/include/${CMAKE_LIBRARY_ARCHITECTURE}
+  COMMAND ${BPF_CLANG} -target bpf -O2 -g -Wall ${wfq_werror}
+          -ffile-prefix-map=${PROJECT_SOURCE_DIR}=.
+          -idirafter ${CMAKE_SYSROOT}/usr/include/${CMAKE_LIBRARY_ARCHITECTURE}
           -c ${ebpf}/block_probes.bpf.c -o block_probes.bpf.o
   COMMAND ${BPFTOOL} gen object block_probes.o block_probes.bpf.o
   COMMAND ${BPFTOOL} gen skeleton block_probes.o name block_probes > block_probes.skel.h
