@@ -11,6 +11,10 @@ list(TRANSFORM policies REPLACE ".*/(.*)\\.cpp" "WFQ_POLICY(\\1)")
 list(JOIN policies " " policies)
 target_compile_definitions(wfq_sched PRIVATE "WFQ_POLICIES=${policies}")
 
+if(NOT WFQ_LIBRARIES)
+  return()
+endif()
+
 # Versions and installs a shared library that exports only what `exports` lists, with its
 # pkg-config file and its place in the CMake package.
 function(wfq_public_library target exports include_folder description)

@@ -3,4 +3,6 @@
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 add_library(wfq_placement OBJECT ${sources})
 target_include_directories(wfq_placement PUBLIC include)
-install(FILES include/wfq/placement.h DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/wfq)
+if(WFQ_LIBRARIES)
+  install(FILES include/wfq/placement.h DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/wfq)
+endif()

@@ -1,40 +1,37 @@
 # SPDX-License-Identifier: MIT
-"""The tree of wfqctl's commands, read from their --help."""
+"""The tree of a program's commands, as its --describe-command gives it."""
+import json
 import re
 import subprocess
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
 
-HEADING = re.compile(r" *(Positionals|Options|Subcommands):|\[Option Group: (.*)\]")
-# CLI11 starts a description this far after the start of its entry.
-NAME_WIDTH = 28
+# The group in which wfqctl lists the commands that it hands over.
+FORWARDED = "Commands of other programs"
 
 
 @dataclass
 class Argument:
     """An option, or a positional argument."""
     names: list[str]
-    signature: str
     description: str
     group: str
+    # Empty for a flag. CLI11 adds each check after a colon, as in TEXT:{csv,html}.
+    value_type: str
+    default: str
+    required: bool
+    repeats: bool
 
     @property
     def takes_value(self) -> bool:
-        return bool(self.signature)
-
-    @property
-    def repeats(self) -> bool:
-        return "..." in self.signature
+        return bool(self.value_type)
 
     @property
     def choices(self) -> list[str]:
-        found = re.search(r":\{(.*?)\}", self.signature)
+        found = re.search(r":\{(.*?)\}", self.value_type)
         return found[1].split(",") if found else []
-
-    @property
-    def default(self) -> str:
-        found = re.search(r"=(\S+)", self.signature)
-        return found[1] if found else ""
 
     @property
     def kind(self) -> str:
@@ -48,18 +45,20 @@ class Argument:
             return "group"
         if name in ("command", "cmd"):
             return "program"
-        return "file" if re.match("TEXT|FILE|ADDR|PREFIX", self.signature) else "nothing"
+        return "file" if re.match("TEXT|FILE|ADDR|PREFIX", self.value_type) else "nothing"
 
 
 @dataclass
 class Command:
     words: list[str]
     summary: str
-    usage: str
-    footer: str = ""
-    options: list[Argument] = field(default_factory=list)
-    positionals: list[Argument] = field(default_factory=list)
-    children: list["Command"] = field(default_factory=list)
+    footer: str
+    options: list[Argument]
+    positionals: list[Argument]
+    children: list["Command"]
+    is_forwarded: bool
+    # The other program's command that a forwarded one runs, if that program was built.
+    target: list[str] | None = None
 
     def walk(self) -> Iterator["Command"]:
         yield self
@@ -67,39 +66,35 @@ class Command:
             yield from child.walk()
 
 
-def read_argument(line: str, lines: list[str], group: str) -> Argument:
-    """A long entry has its description on the next of `lines`, which this takes."""
-    entry = line.strip()
-    if lines and lines[0].startswith(" " * NAME_WIDTH):
-        description = lines.pop(0)
-    else:
-        entry, description = entry[:NAME_WIDTH], entry[NAME_WIDTH:]
-    names, _, signature = entry.partition(" ")
-    return Argument(re.sub(r"\{.*?\}", "", names).split(","),
-                    re.sub(r"(Excludes|Needs):.*|REQUIRED", "", signature).strip(),
-                    description.strip(), group)
+def from_json(described: dict[str, Any], words: list[str]) -> Command:
+    arguments = [Argument(**argument) for argument in described["arguments"]]
+    return Command(
+        words, described["summary"].rstrip("."), described["footer"],
+        options=[argument for argument in arguments if argument.names[0].startswith("-")],
+        positionals=[argument for argument in arguments if not argument.names[0].startswith("-")],
+        children=[from_json(child, [*words, child["words"][-1]])
+                  for child in described["children"]],
+        is_forwarded=described["group"] == FORWARDED)
 
 
-def read_command(program: str, path: tuple[str, ...] = ()) -> Command:
-    text = subprocess.check_output([program, *path, "--help"], text=True)
-    summary, _, rest = text.partition("\nUsage: ")
-    usage, *lines = rest.splitlines()
-    words = ["wfqctl", *path]
-    command = Command(words, summary.rstrip("."), " ".join(usage.split()[len(words):]))
-    section = group = ""
-    while lines:
-        line = lines.pop(0)
-        if heading := HEADING.fullmatch(line):
-            section, group = heading[1] or section, heading[2] or group
-        elif line[:1].strip():
-            command.footer = "\n".join([line, *lines]).strip()
-            break
-        elif line.strip():
-            argument = read_argument(line, lines, group)
-            if section == "Subcommands":
-                command.children.append(read_command(program, (*path, argument.names[0])))
-            else:
-                (command.options if section == "Options" else command.positionals).append(argument)
-    if not any("--help" in option.names for option in command.options):
-        raise ValueError(f"cannot make out the help of {' '.join(words)}")
+def describe(program: Path, *words: str) -> Any:
+    # Without a PATH, wfqctl hands over only to the programs that were built with it.
+    return json.loads(subprocess.check_output([program, *words, "--describe-command"],
+                                              env={"PATH": str(program.parent)}))
+
+
+def follow(program: Path, forwarded: Command) -> Command:
+    try:
+        described = describe(program, *forwarded.words[1:])
+    except subprocess.CalledProcessError:
+        return forwarded
+    command = from_json(described, forwarded.words)
+    command.is_forwarded, command.target = True, described["words"]
     return command
+
+
+def read_program(program: Path) -> Command:
+    root = from_json(describe(program), [program.name])
+    root.children = [follow(program, child) if child.is_forwarded else child
+                     for child in root.children]
+    return root

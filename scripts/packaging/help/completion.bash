@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: MIT
 # shellcheck shell=bash
-# bash completion for wfqctl; the tables come from its --help.
+# bash completion for wfqctl; the tables come from its --describe-command.
 
 # Names never pass through `compgen -W`, which would expand them.
 _wfqctl_offer() {

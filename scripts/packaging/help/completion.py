@@ -33,8 +33,8 @@ def zsh_text(text: str) -> str:
 
 
 def zsh_value(argument: Argument) -> str:
-    action = {"choice": f"({' '.join(argument.choices)})", "disk": "_wfqctl_disks",
-              "group": "_wfqctl_groups", "program": "_normal", "file": "_files", "nothing": " "}
+    action = {"choice": f"({' '.join(argument.choices)})", "disk": "_wfq_disks",
+              "group": "_wfq_groups", "program": "_normal", "file": "_files", "nothing": " "}
     return f":{argument.names[-1].lstrip('-').lower()}:{action[argument.kind]}"
 
 

@@ -1,13 +1,13 @@
 #compdef wfqctl
 # SPDX-License-Identifier: MIT
-# zsh completion for wfqctl; the tables come from its --help.
+# zsh completion for wfqctl; the tables come from its --describe-command.
 
-_wfqctl_disks() {
+_wfq_disks() {
     local -a disks=(/sys/block/*(N:t))
     if [[ $PREFIX == */* ]]; then _files; else compadd "$@" -a disks; fi
 }
 
-_wfqctl_groups() {
+_wfq_groups() {
     local -a groups=(/sys/fs/cgroup/**/*(N/))
     compadd "$@" -- ${groups#/sys/fs/cgroup} ${groups:t}
 }

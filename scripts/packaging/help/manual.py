@@ -5,6 +5,14 @@ from collections.abc import Iterator
 
 from commands import Argument, Command
 
+FILES = {
+    "wfqctl": {
+        "{etc}/wfq/wfq.toml": "The weights and goals of `wfq.service`.",
+        "/etc/udev/rules.d/zz-wfq-*.rules": "Written by `wfqctl enable --persist`.",
+        "/run/wfq/": "Earlier schedulers and weights, kept so as to restore them.",
+    },
+}
+
 
 def roff(text: str) -> str:
     for plain, escaped in (("\\", r"\e"), ("-", r"\-"), ("'", r"\(aq"), ("~", r"\(ti")):
@@ -12,8 +20,24 @@ def roff(text: str) -> str:
     return re.sub(r"^\.", r"\\&.", re.sub(r"`([^`]*)`", r"\\fB\1\\fR", text), flags=re.MULTILINE)
 
 
-def page_name(command: Command) -> str:
-    return "-".join(command.words)
+def page_name(words: list[str]) -> str:
+    return "-".join(words)
+
+
+def commands_with_pages(command: Command) -> Iterator[Command]:
+    """What lies below a forwarded command has its pages under the other program's name."""
+    yield command
+    if not command.is_forwarded:
+        for child in command.children:
+            yield from commands_with_pages(child)
+
+
+def usage(command: Command) -> str:
+    words = ["[OPTIONS]"]
+    for argument in command.positionals:
+        word = argument.names[0] + "..." * argument.repeats
+        words.append(word if argument.required else f"[{word}]")
+    return " ".join(words + ["COMMAND"] * bool(command.children))
 
 
 def entry(term: str, description: str) -> str:
@@ -23,9 +47,11 @@ def entry(term: str, description: str) -> str:
 def describe(argument: Argument) -> str:
     term = ", ".join(argument.names)
     if term.startswith("-") and argument.takes_value:
-        term += " " + ("|".join(argument.choices) or re.split("[ :=]", argument.signature)[0])
+        term += " " + ("|".join(argument.choices) or argument.value_type.split(":")[0])
     notes = [argument.description]
-    if limits := re.search(r"\[(\S+) - (\S+)\]", argument.signature):
+    if argument.required and term.startswith("-"):
+        notes.append("It is required")
+    if limits := re.search(r"\[(\S+) - (\S+)\]", argument.value_type):
         notes.append(f"From {limits[1]} to {limits[2]}")
     if argument.default:
         notes.append(f"The default is {argument.default}")
@@ -42,17 +68,19 @@ def paragraph(text: str) -> str:
 
 
 def sections(command: Command, version: str, date: str, etc: str) -> Iterator[str]:
-    name = roff(page_name(command))
+    name = roff(page_name(command.words))
     yield f'.TH {name.upper()} 1 {date} "{version}" "wfq manual"\n.nh\n.ad l'
     yield f".SH NAME\n{name} \\- {roff(command.summary[0].lower() + command.summary[1:])}"
-    yield f".SH SYNOPSIS\n.B {' '.join(command.words)}\n{roff(command.usage)}"
+    yield f".SH SYNOPSIS\n.B {' '.join(command.words)}\n{roff(usage(command))}"
     yield f".SH DESCRIPTION\n{roff(command.summary)}."
+    if command.target:
+        yield f".PP\nIt runs {roff('`' + ' '.join(command.target) + '`')}, with the same arguments."
     paragraphs = [paragraph(text) for text in command.footer.split("\n\n") if text]
     yield from (text for text in paragraphs if not text.startswith(".SH"))
     if command.children:
         yield ".SH COMMANDS"
-        yield from (entry(f"{page_name(child)}(1)", f"{child.summary}.")
-                    for child in command.children)
+        yield from (entry(f"{page_name([*(command.target or command.words), child.words[-1]])}(1)",
+                          f"{child.summary}.") for child in command.children)
     yield ".SH OPTIONS"
     group = ""
     for argument in command.positionals + command.options:
@@ -62,10 +90,9 @@ def sections(command: Command, version: str, date: str, etc: str) -> Iterator[st
         yield describe(argument)
     yield from (text for text in paragraphs if text.startswith(".SH"))
     if len(command.words) > 1:
-        yield f".SH SEE ALSO\n.BR {roff('-'.join(command.words[:-1]))} (1)"
-    else:
+        yield f".SH SEE ALSO\n.BR {roff(page_name(command.target or command.words[:-1]))} (1)"
+        return
+    if files := FILES.get(command.words[0]):
         yield ".SH FILES"
-        yield entry(f"{etc}/wfq/wfq.toml", "The weights and goals of `wfq.service`.")
-        yield entry("/etc/udev/rules.d/zz-wfq-*.rules", "Written by `wfqctl enable --persist`.")
-        yield entry("/run/wfq/", "Earlier schedulers and weights, kept so as to restore them.")
-        yield ".SH SEE ALSO\nThe full manual is in share/doc/wfqctl, under the same prefix."
+        yield from (entry(path.format(etc=etc), purpose) for path, purpose in files.items())
+    yield ".SH SEE ALSO\nThe full manual is in share/doc/wfqctl, under the same prefix."

@@ -25,12 +25,12 @@ struct Contact {
     }
 };
 
-void add_serve_command(CLI::App& group) {
+void add_serve_command(CLI::App& app) {
     struct Given : Contact {
         coord::Rules rules;
     };
     const auto given = std::make_shared<Given>();
-    CLI::App* command = group.add_subcommand("serve", "Grant jobs their turns at the storage");
+    CLI::App* command = app.add_subcommand("serve", "Grant jobs their turns at the storage");
     given->add_options(*command, "--listen");
     add_rule_options(*command, given->rules);
     command->footer(R"(Examples:
@@ -45,12 +45,12 @@ void add_serve_command(CLI::App& group) {
     });
 }
 
-void add_status_command(CLI::App& group) {
+void add_status_command(CLI::App& app) {
     struct Given : Contact {
         bool json = false;
     };
     const auto given = std::make_shared<Given>();
-    CLI::App* command = group.add_subcommand("status", "Show each job's throughput and waiting");
+    CLI::App* command = app.add_subcommand("status", "Show each job's throughput and waiting");
     given->add_options(*command, "--server");
     command->add_flag("--json", given->json, "Print JSON");
     command->callback([given] {
@@ -60,14 +60,14 @@ void add_status_command(CLI::App& group) {
     });
 }
 
-void add_run_command(CLI::App& group) {
+void add_run_command(CLI::App& app) {
     struct Given : Contact {
         coord::Launch launch;
         std::string program;
     };
     const auto given = std::make_shared<Given>();
     coord::Launch& launch = given->launch;
-    CLI::App* command = group.add_subcommand("run", "Run a program under the coordinator");
+    CLI::App* command = app.add_subcommand("run", "Run a program under the coordinator");
     given->add_options(*command, "--server");
     command->add_option("--path", launch.prefix, "Coordinate the files under this folder")
         ->type_name("PREFIX")
@@ -104,13 +104,12 @@ void add_run_command(CLI::App& group) {
     });
 }
 
-const Commands coord_group([](CLI::App& app) {
-    CLI::App* group = &app;
-    group->require_subcommand(1);
-    add_serve_command(*group);
-    add_run_command(*group);
-    add_status_command(*group);
-    add_bench_command(*group);
+const Commands all_commands([](CLI::App& app) {
+    app.require_subcommand(1);
+    add_serve_command(app);
+    add_run_command(app);
+    add_status_command(app);
+    add_bench_command(app);
 });
 
 }  // namespace

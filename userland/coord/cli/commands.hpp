@@ -23,6 +23,6 @@ CLI::Option* add_quantity(CLI::App& command, const std::string& name, Target& va
 }
 
 void add_rule_options(CLI::App& command, coord::Rules& rules);
-void add_bench_command(CLI::App& group);
+void add_bench_command(CLI::App& app);
 
 }  // namespace wfq::cli::coord_commands

@@ -49,9 +49,13 @@ constexpr std::array forwarded_commands{
 }
 
 void forward(char** argv) {
+    char** words = argv[0] != nullptr ? argv + 1 : argv;
+    if (*words != nullptr && std::string_view(*words) == "--") {
+        ++words;
+    }
     for (const auto& forwarded : forwarded_commands) {
-        if (argv[0] != nullptr && argv[1] != nullptr && forwarded.command == argv[1]) {
-            become(forwarded, argv + 2);
+        if (*words != nullptr && forwarded.command == *words) {
+            become(forwarded, words + 1);
         }
     }
 }
@@ -60,7 +64,8 @@ void forward(char** argv) {
 const Commands forwarded_help([](CLI::App& app) {
     for (const auto& forwarded : forwarded_commands) {
         app.add_subcommand(std::string(forwarded.command),
-                           fmt::format("{} (runs {})", forwarded.purpose, forwarded.program));
+                           fmt::format("{} (runs {})", forwarded.purpose, forwarded.program))
+            ->group("Commands of other programs");
     }
 });
 
