@@ -124,6 +124,13 @@ TEST_F(Agios, ContiguousRequestsComeInOneCallback) {
     EXPECT_EQ(next(), (Batch{1, 2, 3}));
 }
 
+TEST_F(Agios, TakesAnEmptyPathForTheDefault) {
+    std::string empty;
+    ASSERT_TRUE(agios_init(one, many, empty.data(), 0));
+    add(7);
+    EXPECT_EQ(next(), Batch{7});
+}
+
 TEST_F(Agios, RefusesWhatItCannotDoByName) {
     using testing::HasSubstr;
     EXPECT_THAT(refusal("TWINS", "", 2), HasSubstr("does not have the algorithm TWINS"));

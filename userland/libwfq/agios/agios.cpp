@@ -181,8 +181,8 @@ std::shared_ptr<Service> make_service(Callbacks callbacks, const char* path, std
         throw Error("the first callback is null, or max_queue_id is negative");
     }
     constexpr const char* usual_path = "/etc/agios.conf";
-    if (path == nullptr && access(usual_path, F_OK) == 0) {
-        path = usual_path;
+    if (path == nullptr || *path == 0) {
+        path = access(usual_path, F_OK) == 0 ? usual_path : nullptr;
     }
     Config config = path != nullptr ? parse_file(path, parse_config) : default_config();
     const bool weighted = !config.weights_file.empty();

@@ -31,7 +31,7 @@ constexpr std::array<Algorithm, 6> algorithms{{{"WFQ", "wfq", false},
                                                {"SJF", "sjf", true},
                                                {"MLF", "mlf", true}}};
 
-const Algorithm& algorithm_named(const std::string& name) {
+Algorithm algorithm_named(const std::string& name) {
     std::string known;
     for (const Algorithm& algorithm : algorithms) {
         if (algorithm.name == name) {
@@ -126,7 +126,7 @@ Config parse_config(const std::string& text) {
     check_limits(text);
     Document document;
     document.parse(text);
-    const Algorithm& algorithm = algorithm_named(document.text("default_algorithm"));
+    const Algorithm algorithm = algorithm_named(document.text("default_algorithm"));
     Config config = default_config();
     config.settings.policy = algorithm.policy;
     config.settings.aggregate = algorithm.aggregate;

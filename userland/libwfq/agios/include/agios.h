@@ -19,8 +19,8 @@ enum { RT_READ = 0, RT_WRITE = 1 };
 
 /*
  * Starts the scheduler's thread, on which the callbacks run with no lock held. `many` gets
- * contiguous requests together, and may be null. A null `config_file` means /etc/agios.conf, or
- * the defaults if that does not exist.
+ * contiguous requests together, and may be null. A null or empty `config_file` means
+ * /etc/agios.conf, or the defaults if that does not exist.
  */
 bool agios_init(void* one(int64_t id), void* many(int64_t* ids, int32_t count), char* config_file,
                 int32_t max_queue_id);
