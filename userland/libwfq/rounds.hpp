@@ -1,36 +1,14 @@
 // SPDX-License-Identifier: MIT
 #pragma once
 
-#include "core/credit.h"
+#include "libwfq/credit.hpp"
 #include "libwfq/list.hpp"
-#include "libwfq/policy.hpp"
 
 #include <array>
 #include <bit>
 #include <map>
 
 namespace wfq::sched {
-
-/// The round in which `credit` can pay for `entry`.
-inline std::uint64_t due_round(const wfq_credit& credit, const Entry& entry, Weight weight) {
-    return credit.round +
-           wfq_credit_rounds_for(&credit, entry.request.price, weight.bytes_per_round);
-}
-
-/// Draws the rounds up to `now`, so that a new weight does not apply to the past.
-inline void settle(wfq_credit& credit, std::uint64_t now, Weight weight) {
-    if (wfq_since(now, credit.round) > 0) {
-        credit.left += (now - credit.round) * weight.bytes_per_round;
-        credit.round = now;
-    }
-}
-
-/// Clears savings, but not a debt.
-inline void forfeit(wfq_credit& credit, std::uint64_t now) {
-    if (wfq_since(now, credit.round) >= 0) {
-        wfq_credit_reset(&credit, now);
-    }
-}
 
 /// Items by their `due` round, and in order of insertion within one. The next 64 rounds take
 /// constant time, and rounds in which nothing is due take none.
@@ -40,7 +18,7 @@ public:
     [[nodiscard]] std::uint64_t now() const { return now_; }
 
     void insert(Item& item, std::uint64_t round) {
-        item.due = wfq_since(round, now_) > 0 ? round : now_;
+        item.due = rounds_after(round, now_) > 0 ? round : now_;
         item.distant = item.due - now_ >= slots;
         if (item.distant) {
             distant_[item.due].push_back(item);
@@ -83,7 +61,7 @@ public:
 private:
     struct Earlier {
         bool operator()(std::uint64_t one, std::uint64_t other) const {
-            return wfq_since(one, other) < 0;
+            return rounds_after(one, other) < 0;
         }
     };
     static constexpr std::uint64_t slots = 64;

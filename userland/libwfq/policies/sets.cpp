@@ -46,12 +46,12 @@ public:
             }
             heaviest = std::min(heaviest, index);
             if (!tier.competing) {
-                forfeit(tier.credit, round_);
+                tier.credit.forfeit(round_);
             }
-            settle(tier.credit, round_, tier.weight);
+            tier.credit.settle(round_, tier.weight);
             tier.weight = weight_below_heaviest(index - heaviest);
-            const std::uint64_t due = due_round(tier.credit, *head, tier.weight);
-            if (best == nullptr || wfq_since(due, best_due_) < 0) {
+            const std::uint64_t due = tier.credit.due_round(*head, tier.weight);
+            if (best == nullptr || rounds_after(due, best_due_) < 0) {
                 best = head;
                 best_due_ = due;
             }
@@ -69,7 +69,7 @@ public:
             leave(*tier.line.front());
         }
         round_ = best_due_;
-        wfq_credit_spend(&tier.credit, entry.request.price, tier.weight.bytes_per_round);
+        tier.credit.spend(entry, tier.weight);
         job.backlog.pop(entry);
         ++job.in_flight;
     }
@@ -117,7 +117,7 @@ private:
         /// Only the first can be idle. It keeps its place until the next is served, so that a
         /// synchronous job holds the tier from one request to the next.
         List<Job> line;
-        wfq_credit credit{};
+        Credit credit{};
         Weight weight{1};
         bool competing = false;  ///< it had a request ready at the last grant
 

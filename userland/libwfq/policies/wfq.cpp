@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: MIT
-// Deficit round robin over the sets, with the elevator's byte credits. A set that cannot pay for
-// its next request is filed under the round in which it can, so no round is walked through idly.
+// Deficit round robin over the sets. A set that cannot pay for its next request is filed under
+// the round in which it can, so no round is walked through idly.
 #include "libwfq/backlog.hpp"
 #include "libwfq/rounds.hpp"
 
@@ -23,7 +23,7 @@ public:
         const bool joins = account.backlog.empty() && &account != visited_;
         account.backlog.add(entry);
         if (joins) {
-            forfeit(account.credit, calendar_.now());
+            account.credit.forfeit(calendar_.now());
             file(account);
         }
     }
@@ -43,8 +43,8 @@ public:
     Entry* peek(Time /*now*/) override {
         if (visited_ != nullptr && !visited_->backlog.empty()) {
             Entry* const head = visited_->backlog.front();
-            const std::uint64_t due = due_round(visited_->credit, *head, visited_->weight);
-            if (wfq_since(due, calendar_.now()) <= 0) {
+            const std::uint64_t due = visited_->credit.due_round(*head, visited_->weight);
+            if (rounds_after(due, calendar_.now()) <= 0) {
                 return head;
             }
             calendar_.insert(*visited_, due);
@@ -60,17 +60,17 @@ public:
             calendar_.visit(account);
             visited_ = &account;
         }
-        wfq_credit_spend(&account.credit, entry.request.price, account.weight.bytes_per_round);
+        account.credit.spend(entry, account.weight);
         account.backlog.pop(entry);
     }
 
     void set_weight(SetId set, Weight weight) override {
         Account& account = accounts_[set];
         if (!account.backlog.empty()) {
-            settle(account.credit, calendar_.now(), account.weight);
+            account.credit.settle(calendar_.now(), account.weight);
         }
         if (&account == visited_ && weight.bytes_per_round < account.weight.bytes_per_round) {
-            account.credit.left = wfq_min(account.credit.left, weight.bytes_per_round);
+            account.credit.limit_to_one_round(weight);
         }
         account.weight = weight;
         if (filed(account)) {
@@ -85,7 +85,7 @@ private:
         Account* next = nullptr;
         Backlog backlog;
         Weight weight;
-        wfq_credit credit{};
+        Credit credit{};
         std::uint64_t due = 0;
         bool distant = false;
     };
@@ -96,7 +96,7 @@ private:
 
     void file(Account& account) {
         calendar_.insert(account,
-                         due_round(account.credit, *account.backlog.front(), account.weight));
+                         account.credit.due_round(*account.backlog.front(), account.weight));
     }
 
     std::vector<Account> accounts_;
