@@ -9,10 +9,14 @@ kmod:
 	@scripts/build-kmod "$(KDIR)" "$(VMLINUX)" $(kbuild_werror)
 
 # KERNEL is a folder from scripts/fetch-kernel.
-guest-modules:
+guest-modules: build/bin/unreaped-reads
 	@scripts/build-kmod $(KERNEL)/headers $(KERNEL)/vmlinux $(kbuild_werror)
 	@scripts/run-kbuild tests/model-disk $(KERNEL)/headers \
 		build/model-disk/$(file <$(KERNEL)/release) $(kbuild_werror)
+
+# Several guests may be starting at once.
+build/bin/unreaped-reads: tests/guest/elevator/unreaped_reads.c
+	@mkdir -p $(@D) && $(CC) -O2 -Wall -Wextra -o $@.$$$$ $< && mv $@.$$$$ $@
 
 .PHONY: bench-scaling
 ## bench-scaling: requests a second on one CPU and on two

@@ -27,14 +27,13 @@ has_tags() {
 # beside_unreaped WHAT COUNT
 beside_unreaped() {
     local poller began name readers=()
-    job poller deep --ioengine=io_uring --hipri --iodepth="$2" --iodepth_batch_submit="$2" \
-        --iodepth_batch_complete_min="$2"
-    start_jobs 0.01
-    read -r poller <$cgroups/poller/cgroup.procs
-    until kill -STOP "$poller" && sleep 0.01 && has_tags "$2"; do
-        kill -CONT "$poller"
-        sleep 0.001
+    in_group poller unreaped-reads /dev/$disk "$2" &
+    poller=$!
+    for _ in {1..100}; do
+        has_tags "$2" && break
+        sleep 0.02
     done
+    check "beside $1: all are submitted" has_tags "$2"
     began=$EPOCHREALTIME
     for name in other poller; do
         (in_group $name dd if=/dev/$disk of=/dev/null bs=4k count=20 iflag=direct status=none) &
@@ -43,8 +42,8 @@ beside_unreaped() {
     wait "${readers[@]}"
     check_range "beside $1: seconds for two groups to read" "$EPOCHREALTIME - $began" 0 1
     check "beside $1: they are still unreaped" has_tags "$2"
-    kill -CONT "$poller"
-    stop_jobs
+    kill -USR1 "$poller"
+    check "beside $1: they end once they are reaped" wait "$poller"
 }
 
 reload_driver
