@@ -29,6 +29,16 @@ static void on_answer(void *unused, void *client, s8 type, int tag, int err)
 	atomic_dec_if_positive(&unanswered);
 }
 
+/* Under lazy preemption cond_resched() does nothing, and a woken task would wait for a tick. */
+static void let_others_run(void)
+{
+#ifdef TIF_NEED_RESCHED_LAZY
+	if (test_thread_flag(TIF_NEED_RESCHED_LAZY))
+		schedule();
+#endif
+	cond_resched();
+}
+
 static void pause_until_answered(void)
 {
 	int pauses;
@@ -39,7 +49,7 @@ static void pause_until_answered(void)
 			continue;
 		if (!atomic_read(&unanswered))
 			return;
-		cond_resched();
+		let_others_run();
 	}
 	atomic_set(&unanswered, 0);
 }
