@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: MIT
 
-KERNELS := 6.1 6.12
+KERNELS := 6.1 6.12 7
 
 .PHONY: test lint kernels $(KERNELS:%=kernel-%)
 # ONLY narrows it to the scenarios whose path has one of its words.
@@ -11,8 +11,9 @@ test: setup
 	@scripts/run-tests --jobs $(JOBS) $(ONLY)
 
 kernels: $(KERNELS:%=kernel-%)
+# Status 69 is an unreachable mirror, which run-tests reports for each scenario that it stops.
 $(KERNELS:%=kernel-%): kernel-%:
-	@folder=$$(scripts/fetch-kernel $*) && \
+	@folder=$$(scripts/fetch-kernel $*) || exit $$(($$? != 69)); \
 		$(MAKE) --no-print-directory guest-modules KERNEL="$$folder"
 
 ## lint: the linters and type checkers; ONLY=shellcheck narrows it

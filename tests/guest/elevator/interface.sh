@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: MIT
-# kernels: 6.1 6.12
+# kernels: 6.1 6.12 7
 # The files' syntax, bad values, merging, several disks and unloading.
 . tests/guest/jobs.sh
 model_disk ssd 2

@@ -1,3 +1,7 @@
 # SPDX-License-Identifier: MIT
-add_test(NAME FindKernel.TakesAnImageWhoseHeadersAreOffered
-         COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/find-kernel.sh)
+file(GLOB tests CONFIGURE_DEPENDS *_test.py)
+foreach(test ${tests})
+  get_filename_component(name ${test} NAME_WE)
+  add_test(NAME scripts.${name} COMMAND /usr/bin/python3 -B ${test})
+  set_tests_properties(scripts.${name} PROPERTIES TIMEOUT 300)
+endforeach()

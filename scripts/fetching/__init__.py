@@ -1,0 +1,2 @@
+# SPDX-License-Identifier: MIT
+"""Unpacks packages from apt into wfq's cache. Nothing here installs anything, or needs root."""
