@@ -38,30 +38,15 @@ fails() {
 
 # model_disk PROFILE [COUNT [PARAMETER=VALUE...]] replaces /dev/modela, /dev/modelb and so on.
 model_disk() {
-    local parameters='' figures disk
-    local flash='read_mbps=500 write_mbps=160 discard_mbps=20000 seek_us=17 random_read_us=150
-        other_us=30 streams=16'
-    case $1 in
-    ssd) figures=$flash ;;
-    collapsing) figures="$flash burst_mb=64 collapsed_mbps=40" ;;
-    hdd)
-        parameters=rotational=1
-        figures='read_mbps=150 write_mbps=150 discard_mbps=20000 seek_us=8000 random_read_us=50
-            other_us=50 streams=1'
-        ;;
-    nvme)
-        parameters='queues=4 tags=256'
-        figures='channels=4 read_mbps=150 write_mbps=90 discard_mbps=20000 seek_us=25
-            random_read_us=40 other_us=15 streams=64'
-        ;;
-    volume)
-        parameters=tags=64
-        figures='iops=3000 read_mbps=250 write_mbps=250 discard_mbps=20000 random_read_us=500
-            other_us=500 streams=16'
-        ;;
-    instant) parameters='instant=1 tags=256' figures='' ;;
-    *) echo "no model disk is called $1" >&2 && return 1 ;;
-    esac
+    local parameters='' figures='' disk word
+    for word in $(awk -v name="$1" '/^[^ ]/ { mine = $1 == name; $1 = "" } mine' \
+        "$WFQ_ROOT/tests/model-disk/profiles.txt"); do
+        case ${word%=*} in
+        tags | queues | rotational | write_cache | instant) parameters+=" $word" ;;
+        *) figures+=" $word" ;;
+        esac
+    done
+    [[ -n $parameters$figures ]] || { echo "no model disk is called $1" >&2 && return 1; }
     [[ ! -e /sys/module/model_disk ]] || rmmod model_disk
     # shellcheck disable=SC2086 # lists of words
     modprobe model_disk $parameters disks="${2:-1}" "${@:3}"

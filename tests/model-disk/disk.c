@@ -25,8 +25,13 @@ static struct blk_mq_tag_set tag_sets[MAX_DISKS];
 
 struct model_command {
 	struct hrtimer timer;
+	struct timing_command timing;
 	bool has_timer;
-	u32 number;
+	bool lost;
+	blk_status_t status;
+	u32 number, lose_every;
+	atomic_t unfinished;
+	u64 ends_at;
 };
 
 static bool is_nth(const struct model_command *cmd, u32 every)
@@ -40,26 +45,84 @@ static enum hrtimer_restart model_complete(struct hrtimer *timer)
 	struct request *rq = blk_mq_rq_from_pdu(cmd);
 	struct model_disk *md = rq->q->queuedata;
 
-	if (is_nth(cmd, md->figures.requeue_every))
+	if (is_nth(cmd, md->faults.requeue_every) || cmd->status == BLK_STS_RESOURCE)
 		blk_mq_requeue_request(rq, true);
-	else if (is_nth(cmd, md->figures.fail_every))
+	else if (is_nth(cmd, md->faults.fail_every))
 		blk_mq_end_request(rq, BLK_STS_IOERR);
 	else
-		blk_mq_end_request(rq, BLK_STS_OK);
+		blk_mq_end_request(rq, cmd->status);
 	return HRTIMER_NORESTART;
 }
 
-/* On first use, since the signature of init_request varies. */
-static void set_up_timer(struct model_command *cmd)
+static void set_up_timer(struct hrtimer *timer,
+			 enum hrtimer_restart (*expired)(struct hrtimer *))
 {
 #ifdef HAVE_HRTIMER_SETUP
-	hrtimer_setup(&cmd->timer, model_complete, CLOCK_MONOTONIC,
-		      HRTIMER_MODE_ABS);
+	hrtimer_setup(timer, expired, CLOCK_MONOTONIC, HRTIMER_MODE_ABS);
 #else
-	hrtimer_init(&cmd->timer, CLOCK_MONOTONIC, HRTIMER_MODE_ABS);
-	cmd->timer.function = model_complete;
+	hrtimer_init(timer, CLOCK_MONOTONIC, HRTIMER_MODE_ABS);
+	timer->function = expired;
 #endif
-	cmd->has_timer = true;
+}
+
+/* Called once the end is known, and once the data is copied, in either order. */
+static void arm(struct model_command *cmd)
+{
+	if (atomic_dec_and_test(&cmd->unfinished)) {
+		if (is_nth(cmd, cmd->lose_every))
+			WRITE_ONCE(cmd->lost, true);
+		else
+			hrtimer_start(&cmd->timer, cmd->ends_at, HRTIMER_MODE_ABS);
+	}
+}
+
+void timing_ends_at(struct timing *disk, struct timing_command *command, u64 at)
+{
+	struct model_command *cmd = container_of(command, typeof(*cmd), timing);
+
+	cmd->ends_at = at;
+	arm(cmd);
+}
+
+static void run_timing(struct model_disk *md, u64 now)
+{
+	u64 at = timing_run(&md->timing, now);
+
+	lockdep_assert_held(&md->lock);
+	if (at < md->timer_at) {
+		md->timer_at = at;
+		hrtimer_start(&md->timer, at, HRTIMER_MODE_ABS);
+	}
+}
+
+static enum hrtimer_restart model_wake(struct hrtimer *timer)
+{
+	struct model_disk *md = container_of(timer, typeof(*md), timer);
+	unsigned long flags;
+
+	spin_lock_irqsave(&md->lock, flags);
+	md->timer_at = TIMING_NEVER;
+	run_timing(md, ktime_get_ns());
+	spin_unlock_irqrestore(&md->lock, flags);
+	return HRTIMER_NORESTART;
+}
+
+static void start_timing(struct model_disk *md, struct request *rq)
+{
+	struct model_command *cmd = blk_mq_rq_to_pdu(rq);
+	unsigned long flags;
+	u64 now;
+
+	cmd->timing.op = req_op(rq) == REQ_OP_READ ? TIMING_READ :
+			 req_op(rq) == REQ_OP_FLUSH ? TIMING_FLUSH :
+			 req_op(rq) == REQ_OP_DISCARD ? TIMING_DISCARD : TIMING_WRITE;
+	cmd->timing.sector = req_op(rq) == REQ_OP_FLUSH ? 0 : blk_rq_pos(rq);
+	cmd->timing.bytes = blk_rq_bytes(rq);
+	spin_lock_irqsave(&md->lock, flags);
+	now = ktime_get_ns();
+	timing_submit(&md->timing, &cmd->timing, now);
+	run_timing(md, now);
+	spin_unlock_irqrestore(&md->lock, flags);
 }
 
 static blk_status_t model_queue_rq(struct blk_mq_hw_ctx *hctx,
@@ -67,32 +130,33 @@ static blk_status_t model_queue_rq(struct blk_mq_hw_ctx *hctx,
 {
 	struct model_command *cmd = blk_mq_rq_to_pdu(bd->rq);
 	struct model_disk *md = hctx->queue->queuedata;
-	blk_status_t status;
-	u64 done;
 
+	/* On first use, since the signature of init_request varies. */
 	if (!cmd->has_timer)
-		set_up_timer(cmd);
+		set_up_timer(&cmd->timer, model_complete);
+	cmd->has_timer = true;
 	blk_mq_start_request(bd->rq);
 	if (instant) {
 		blk_mq_end_request(bd->rq, BLK_STS_OK);
 		return BLK_STS_OK;
 	}
 	cmd->number = atomic_inc_return(&md->requests);
+	cmd->lose_every = md->faults.lose_every;
+	atomic_set(&cmd->unfinished, 2);
 	/* Timed first, so that the copy overlaps the wait as DMA would. */
-	done = model_completion_time(md, bd->rq);
-	status = model_transfer(md, bd->rq);
-	if (status == BLK_STS_OK && !is_nth(cmd, md->figures.lose_every))
-		hrtimer_start(&cmd->timer, done, HRTIMER_MODE_ABS);
-	return status;
+	start_timing(md, bd->rq);
+	cmd->status = model_transfer(md, bd->rq);
+	arm(cmd);
+	return BLK_STS_OK;
 }
 
 static enum blk_eh_timer_return model_timeout(struct request *rq)
 {
 	struct model_command *cmd = blk_mq_rq_to_pdu(rq);
 
-	if (hrtimer_active(&cmd->timer) ||
-	    blk_mq_rq_state(rq) != MQ_RQ_IN_FLIGHT)
+	if (!READ_ONCE(cmd->lost))
 		return BLK_EH_RESET_TIMER;
+	cmd->lost = false;
 	blk_mq_requeue_request(rq, true);
 	return BLK_EH_DONE;
 }
@@ -163,8 +227,10 @@ static int add_model(uint i)
 	xa_init_flags(&md->pages, XA_FLAGS_LOCK_IRQ);
 	xa_init_flags(&md->undo, XA_FLAGS_LOCK_IRQ);
 	lockdep_set_subclass(&md->undo.xa_lock, SINGLE_DEPTH_NESTING);
-	md->figures.read_mbps = 1000;
-	md->figures.write_mbps = 1000;
+	md->timing.figures.read_mbps = 1000;
+	md->timing.figures.write_mbps = 1000;
+	md->timer_at = TIMING_NEVER;
+	set_up_timer(&md->timer, model_wake);
 	disk = alloc_gendisk(set, md);
 	if (IS_ERR(disk))
 		return PTR_ERR(disk);
@@ -186,6 +252,7 @@ static void remove_models(void)
 
 	for (i = 0; i < MAX_DISKS && models[i].disk; i++) {
 		del_gendisk(models[i].disk);
+		hrtimer_cancel(&models[i].timer);
 		put_disk(models[i].disk);
 		model_free_pages(&models[i]);
 	}

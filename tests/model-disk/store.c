@@ -33,7 +33,7 @@ static bool keep_for_undo(struct model_disk *md, pgoff_t index, void *page)
 {
 	void *copy;
 
-	if (!md->figures.volatile_cache || xa_load(&md->undo, index))
+	if (!md->faults.volatile_cache || xa_load(&md->undo, index))
 		return true;
 	copy = (void *)__get_free_page(STORE_GFP);
 	if (!copy || xa_insert(&md->undo, index, copy, STORE_GFP)) {
@@ -93,7 +93,7 @@ blk_status_t model_transfer(struct model_disk *md, struct request *rq)
 	bool ok = true, power_off;
 
 	xa_lock_irqsave(&md->pages, flags);
-	power_off = READ_ONCE(md->figures.power_off);
+	power_off = READ_ONCE(md->faults.power_off);
 	if (power_off || req_op(rq) == REQ_OP_FLUSH)
 		empty_cache(md, power_off);
 	if (power_off || (req_op(rq) != REQ_OP_READ && req_op(rq) != REQ_OP_WRITE)) {
