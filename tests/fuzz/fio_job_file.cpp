@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: MIT
 // links: wfq_bench
-#include "bench/run/job.hpp"
+#include "bench/run/job_file.hpp"
 #include "system/error.hpp"
 
 #include <cstdint>

@@ -90,11 +90,25 @@ NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Run, workload, policy, repetition, seconds, c
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(ShareRun, workload, policy, repetition, rate, mean_error_points,
                                    worst_error_points, flags, shares)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(CpuRun, policy, groups, repetition, requests, ns_per_request)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(EnforcingRun, policy, groups, repetition, requests,
+                                   ns_per_request, misplaced_percent)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Timing, per_second, mean_ms, median_ms, slowest_ms)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(ProgramRun, workload, policy, repetition, seconds, cpu_busy,
+                                   flags, share, program, program_alone, neighbour_unit,
+                                   neighbour_rate, neighbour_alone_rate)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Results, label, created, kernel, wfq_version, complete, disk,
                                    settings, disk_figures, unavailable, solos, runs, share_runs,
                                    cpu_runs, experiments)
 
 namespace {
+
+/// Calls `visit(key, member)` for those that the first writers of version 1 did not know.
+template <typename AnyResults, typename Visit>
+void each_optional_member(AnyResults& results, Visit visit) {
+    visit("enforcing_runs", results.enforcing_runs);
+    visit("program_solos", results.program_solos);
+    visit("program_runs", results.program_runs);
+}
 
 void require(bool sound, std::string_view subject, std::string_view fault) {
     if (!sound) {
@@ -163,6 +177,7 @@ Json parse_json(std::string_view text) {
 std::string serialize(const Results& results) {
     check_shapes(results);
     Json json = results;
+    each_optional_member(results, [&](const char* key, const auto& member) { json[key] = member; });
     json["format"] = format_name;
     json["version"] = format_version;
     return json.dump(-1, ' ', false, Json::error_handler_t::replace) + '\n';
@@ -180,6 +195,11 @@ Results parse(std::string_view text) {
                         "use the wfqctl that wrote it, or a later one");
         }
         auto results = json.get<Results>();
+        each_optional_member(results, [&](const char* key, auto& member) {
+            if (json.contains(key)) {
+                json[key].get_to(member);
+            }
+        });
         check_shapes(results);
         return results;
     } catch (const Json::exception& error) {

@@ -94,6 +94,44 @@ struct CpuRun {
     bool operator==(const CpuRun&) const = default;
 };
 
+/// The same, while groups of unequal weights four levels down are held to their shares.
+struct EnforcingRun {
+    std::string policy;
+    int groups = 0;
+    int repetition = 0;
+    double requests = 0;
+    double ns_per_request = 0;
+    double misplaced_percent =
+        0;  ///< Of the requests, those that went to a group beyond its share.
+    bool operator==(const EnforcingRun&) const = default;
+};
+
+/// A program's operations: its transactions, commits or starts. Zero if there was none.
+struct Timing {
+    double per_second = 0;
+    double mean_ms = 0;
+    double median_ms = 0;
+    double slowest_ms = 0;
+    bool operator==(const Timing&) const = default;
+};
+
+/// One repetition of a real program beside a neighbour, or of either by itself.
+struct ProgramRun {
+    std::string workload;  ///< "PROGRAM/NEIGHBOUR/PLACEMENT", or the name of the one that ran.
+    std::string policy;
+    int repetition = 0;
+    double seconds = 0;
+    double cpu_busy = 0;
+    std::vector<std::string> flags{};
+    double share = 0;  ///< The program's, from 0 to 1. The neighbour has the rest.
+    Timing program{};
+    Timing program_alone{};
+    std::string neighbour_unit{};  ///< "bytes", or "entries" of a tree of files.
+    double neighbour_rate = 0;     ///< In that unit, a second.
+    double neighbour_alone_rate = 0;
+    bool operator==(const ProgramRun&) const = default;
+};
+
 struct Results {
     std::string label;    ///< Names this file beside others in a report.
     std::string created;  ///< ISO 8601, UTC.
@@ -109,6 +147,10 @@ struct Results {
     std::vector<ShareRun> share_runs{};
     std::vector<CpuRun> cpu_runs{};
     std::vector<Experiment> experiments{};
+    // A file may lack the rest.
+    std::vector<EnforcingRun> enforcing_runs{};
+    std::vector<ProgramRun> program_solos{};
+    std::vector<ProgramRun> program_runs{};
     bool operator==(const Results&) const = default;
 };
 

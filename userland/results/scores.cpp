@@ -40,6 +40,32 @@ const Group& target_of(const Run& run) {
     return marked == run.groups.end() ? run.groups.at(0) : *marked;
 }
 
+double target_p99_us(const Run& run) {
+    const auto& target = target_of(run);
+    const double larger = std::max(target.latency.p99_us, target.fio_latency.p99_us);
+    return larger > 0 ? larger : NAN;
+}
+
+double program_speed(const ProgramRun& run) {
+    return run.program.mean_ms > 0 ? run.program_alone.mean_ms / run.program.mean_ms : NAN;
+}
+
+double neighbour_speed(const ProgramRun& run) {
+    return run.neighbour_alone_rate > 0 ? run.neighbour_rate / run.neighbour_alone_rate : NAN;
+}
+
+double program_guarantee(const ProgramRun& run) {
+    return program_speed(run) / run.share;
+}
+
+double neighbour_guarantee(const ProgramRun& run) {
+    return neighbour_speed(run) / (1 - run.share);
+}
+
+bool is_harm(double guarantee, double guarantee_by_default) {
+    return guarantee < due_threshold && guarantee < due_threshold * guarantee_by_default;
+}
+
 Spread spread_of(std::vector<double> values) {
     std::erase_if(values, [](double value) { return std::isnan(value); });
     if (values.empty()) {

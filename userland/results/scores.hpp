@@ -21,6 +21,21 @@ double total_rate(const Run& run);
 /// The first group, unless another is marked.
 const Group& target_of(const Run& run);
 
+/// The larger of the probes' figure and fio's, since each misses some waits. NaN if neither has
+/// one.
+double target_p99_us(const Run& run);
+
+/// A program's speed over its speed alone, by the mean time of an operation. NaN if it made none.
+double program_speed(const ProgramRun& run);
+double neighbour_speed(const ProgramRun& run);
+double program_guarantee(const ProgramRun& run);
+double neighbour_guarantee(const ProgramRun& run);
+
+/// The policy that most disks start with, against which harm is judged.
+inline constexpr auto default_policy = "mq-deadline";
+/// Whether it falls short both of its due and of what the default policy gives.
+bool is_harm(double guarantee, double guarantee_by_default);
+
 /// A figure over the repetitions. NaNs are left out; with nothing left, the mean is NaN.
 struct Spread {
     double mean = 0;

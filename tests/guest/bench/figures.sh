@@ -13,15 +13,20 @@ cd "$TMPDIR"
 bench() { wfqctl bench --repetitions 1 --settle 0 --replace -o run.json "$@" >report; }
 figure() { jq "$1" run.json; }
 
-bench --dir /mnt --file-size 128MiB --warmup 0.3 --duration 0.6 --policies none,io.max,io.low \
-    --workloads random/sequential-writers --interferers 2
+# io.max passes a bio whole and then waits out its size. A sequential writer's bios can be many
+# megabytes, or most of a second at this limit, so these writers scatter small ones.
+printf '[global]\nrw=randwrite\nbs=128k\n[target]\nrw=randread\nbs=4k\ndirect=1\n[a]\n[b]\n' \
+    >writers.fio
+bench --dir /mnt --file-size 256MiB --warmup 0.3 --duration 1 --policies none,io.max,io.low \
+    --jobs writers.fio
 check_range "a random reader alone, MB/s" "$(figure '.solos[0].rate') / 1e6" 20 23
 check_range "a buffered writer alone, at the disk" "$(figure '.solos[1].rate') / 1e6" 140 170
 check_range "with no control the target starves" \
     "$(figure '.runs[0].groups[0] | .on_rate / .due_rate')" 0 0.3
-# Together, since io.max lets each through in bursts that so short a window does not average.
-check_range "io.max holds the writers to 15 MB/s each, so writeback is charged to them" \
-    "$(figure '.runs[1].groups[1].rate + .runs[1].groups[2].rate') / 1e6" 5 70
+for writer in 1 2; do
+    check_range "io.max holds writer $writer to 15 MB/s, so its writeback is charged to it" \
+        "$(figure ".runs[1].groups[$writer].rate") / 1e6" 13 17
+done
 check_range "the probes agree with fio on bytes" \
     "$(figure '.runs[1].groups[0] | .rate / .fio_rate')" 0.85 1.15
 check_range "and on latency, where no call waits for a tag" \
@@ -47,3 +52,10 @@ check "a cell that the CPU limits is flagged" \
 check_range "instructions for a request" "$(figure '.cpu_runs[0].ns_per_request')" 3000 15000
 check_range "io.cost holds none of them back, requests in 50 ms" \
     "$(figure '.cpu_runs[0].requests')" 3000
+
+# On a slow disk a long window costs nothing.
+model_disk hdd
+bench --device /dev/modela --warmup 5 --duration 20 --policies none,wfq --experiments cpu --groups 4
+check_range "equal turns miss the shares of the tree by a sixth, %" \
+    "$(figure '.enforcing_runs[0].misplaced_percent')" 13 20
+check_range "and weights meet them, %" "$(figure '.enforcing_runs[1].misplaced_percent')" 0 8

@@ -74,8 +74,14 @@ check "and takes only the step that was left" test "$(grep -c '^\[' log)" = 1
 check "so that each cell is there once" \
     jq -e '.complete and [.runs[].policy] == ["bfq", "io.cost", "wfq"]' run.json
 
+printf '[a]\n\n# wfq: weight=50\n[b]\nblocksize=8k\n' >good.fio
+"${bench[@]}" --jobs good.fio --dry-run >plan
+check "a dry run lists each job with its weight" grep -qF '[b] rw=read bs=8k weight=50' plan
 printf '[job]\nbs=nonsense\n' >bad.fio
-check "fio's complaint is passed on" refuses 'fio failed.*nonsense' \
+check "and has fio check the values" refuses "fio refuses the job 'job'.*nonsense" \
+    "${bench[@]}" --jobs bad.fio --dry-run
+printf '[job]\nbs=1000\ndirect=1\n' >bad.fio
+check "a job that fails ends the run" refuses 'fio failed' \
     "${bench[@]}" --jobs bad.fio --policies bfq
 check "a failure restores" restored
 

@@ -81,6 +81,58 @@ TEST(Plan, RefusesToRunNothing) {
     EXPECT_THROW(Plan(settings, Access::files), Error);
 }
 
+TEST(Plan, MixesAndProgramsRunOnlyOnRequest) {
+    Settings settings;
+    EXPECT_THAT(Plan(settings, Access::files).experiments(),
+                testing::ElementsAre("matrix", "shares", "cpu"));
+    EXPECT_EQ(Plan(settings, Access::files).policies().size(), 10);
+    settings.experiments = {"matrix", "mixes"};
+    EXPECT_EQ(Plan(settings, Access::files).workloads().size(), 18);
+    settings.experiments = {};
+    settings.workloads = {"mix/three-sizes"};
+    const Plan plan(settings, Access::files);
+    EXPECT_THAT(plan.experiments(), testing::ElementsAre("mixes"));
+    ASSERT_EQ(plan.workloads().size(), 1);
+    EXPECT_EQ(plan.workloads()[0].jobs.at(1).weight, Weight(70));
+    settings.workloads = {"random", "mix/four-sizes"};
+    EXPECT_THROW(Plan(settings, Access::files), Error);
+}
+
+TEST(Plan, MeasuresAFurtherElevatorOnBothPaths) {
+    Settings settings;
+    settings.experiments = {"cpu"};
+    settings.policies = {"none"};
+    settings.elevators = {"floor"};
+    settings.cpu_groups = {1, 16};
+    settings.repetitions = 1;
+    const Plan plan(settings, Access::device_read_only);
+    EXPECT_THAT(policies_in(plan, StepKind::cpu),
+                testing::ElementsAre("none", "none", "floor", "floor"));
+    EXPECT_THAT(policies_in(plan, StepKind::enforcing), testing::ElementsAre("none", "floor"));
+}
+
+TEST(Pairings, AreChosenByAnyOfTheirParts) {
+    EXPECT_EQ(find_pairings({}).size(), 48);
+    EXPECT_EQ(find_pairings({"sqlite"}).size(), 8);
+    EXPECT_EQ(find_pairings({"dd/one-cgroup", "log/dd"}).size(), 7);
+    EXPECT_EQ(find_pairings({"start/rm/two-cgroups"}).at(0).name(), "start/rm/two-cgroups");
+    for (const std::string pattern : {"mysql", "dd/tar", "/"}) {
+        EXPECT_THROW(find_pairings({"log", pattern}), Error) << pattern;
+    }
+}
+
+TEST(Plan, ProgramsMeetTheirOwnRivalsAndNeedAFolder) {
+    Settings settings;
+    settings.programs = {"log/dd/two-cgroups"};
+    settings.repetitions = 1;
+    const Plan plan(settings, Access::files);
+    EXPECT_EQ(plan.steps().size(), 2 + 5);
+    EXPECT_EQ(plan.places(), 0);
+    EXPECT_THAT(policies_in(plan, StepKind::program),
+                testing::ElementsAre("mq-deadline", "bfq", "bfq-low-latency", "io.cost", "wfq"));
+    EXPECT_THROW(Plan(settings, Access::device_overwrite), Error);
+}
+
 class Scratch : public testing::Test {
 protected:
     Scratch() { make_folder(folder); }

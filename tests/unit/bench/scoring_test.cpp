@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: MIT
 #include "bench/run/scoring.hpp"
 
+#include "bench/load/postgres.hpp"
+#include "bench/run/cpu_cost.hpp"
 #include "results/scores.hpp"
 
 #include <gmock/gmock.h>
@@ -79,6 +81,61 @@ TEST(Scoring, EachDoubtHasItsFlag) {
                 }),
                 ElementsAre("fio-disagrees"));
     EXPECT_THAT(flags_after([](auto& seen) { seen.disk_bytes = 3e8; }), ElementsAre("other-io"));
+}
+
+TEST(Scoring, FioIsCheckedOverTheTimeThatItCounted) {
+    const auto run_with = [](double fio_delay, double fio_bytes) {
+        auto seen = seen_as({{1e8, 1e8}, {1e8, 1e8}, {1e8, 1e8}});
+        seen.jobs[0].fio_delay = fio_delay;
+        seen.jobs[0].fio.bytes = fio_bytes;
+        return score_run(pair_of_readers(Schedule(3, {true, true})), seen, std::array{1e8, 1e8});
+    };
+    for (const double delay : {-0.5, 0.0, 1.0, 1.5}) {
+        const auto run = run_with(delay, (3 - delay) * 1e8);
+        EXPECT_THAT(run.flags, testing::IsEmpty()) << delay;
+        EXPECT_DOUBLE_EQ(run.groups[0].fio_rate, 1e8) << delay;
+    }
+    EXPECT_THAT(run_with(0, 2e8).flags, ElementsAre("fio-disagrees"));
+    EXPECT_THAT(run_with(1, 1e8).flags, ElementsAre("fio-disagrees"));
+    EXPECT_THAT(run_with(1.5, 3e8).flags, ElementsAre("fio-disagrees"));
+}
+
+TEST(Operations, CountByThePartInsideTheWindow) {
+    const std::vector<Operation> operations{{0, 1}, {1, 3}, {3, 3.5}, {3.5, 7.5}, {7.5, 20}};
+    const auto timing = score_operations(operations, 2, 4.5);
+    EXPECT_DOUBLE_EQ(timing.per_second, (0.5 + 1 + 0.25) / 2.5);
+    EXPECT_DOUBLE_EQ(timing.median_ms, 2000);
+    EXPECT_DOUBLE_EQ(timing.slowest_ms, 4000);
+    EXPECT_DOUBLE_EQ(score_operations(operations, 10, 11).mean_ms, 12500);
+}
+
+TEST(Operations, APauseIsNoPartOfTheirTime) {
+    const std::vector<Operation> operations{{0, 0.25}, {1, 1.25}};
+    EXPECT_DOUBLE_EQ(score_operations(operations, 0, 2).mean_ms, 250);
+    EXPECT_EQ(score_operations(operations, 0.5, 0.9), results::Timing{});
+}
+
+TEST(Operations, AreReadFromPgbenchsLog) {
+    const auto operations = parse_pgbench_log("0 1 250000 0 1700000002 500000\n", -1700000000);
+    EXPECT_DOUBLE_EQ(operations.at(0).began, 2.25);
+    EXPECT_DOUBLE_EQ(operations.at(0).ended, 2.5);
+    EXPECT_THROW(parse_pgbench_log("0 1 failed 0 1 1\n", 0), Error);
+}
+
+TEST(Enforcing, SharesAddUpAndEqualTurnsMissThem) {
+    for (std::size_t groups = 1; groups < 40; ++groups) {
+        double sum = 0;
+        for (const auto& leaf : enforcing_leaves(groups)) {
+            sum += leaf.share;
+        }
+        EXPECT_NEAR(sum, 1, 1e-9) << groups;
+    }
+    const auto leaves = enforcing_leaves(16);
+    std::vector<double> reads(16, 100);
+    EXPECT_NEAR(misplaced_percent(leaves, reads), 100.0 / 6, 1e-9);
+    std::ranges::transform(leaves, reads.begin(),
+                           [](const Leaf& leaf) { return leaf.weight.value(); });
+    EXPECT_NEAR(misplaced_percent(leaves, reads), 0, 1e-9);
 }
 
 /// For a second the light job gets one request in `period`; then it is alone.

@@ -30,11 +30,25 @@ results::Run run_of(const std::string& policy, int repetition, double target, do
             .groups = {group("target", target, 10), group("other", other, 100)}};
 }
 
+/// Alone, an operation takes 1 ms and the neighbour does 100 a second. Each is owed half.
+results::ProgramRun program_run_of(const std::string& policy, double mean_ms, double neighbour) {
+    return {.workload = "log/rm",
+            .policy = policy,
+            .share = 0.5,
+            .program = {1000 / mean_ms, mean_ms, mean_ms, 30},
+            .program_alone = {1000, 1, 1, 2},
+            .neighbour_unit = "entries",
+            .neighbour_rate = neighbour,
+            .neighbour_alone_rate = 100};
+}
+
 Results sample() {
     auto file = results::start("sda");
     file.runs = {run_of("none", 1, 2, 200), run_of("wfq", 1, 10, 120), run_of("wfq", 2, 12, 120)};
     file.unavailable = {{"io.low", "it is gone"}};
     file.cpu_runs = {{"none", 16, 1, 1000, 7000}, {"wfq", 16, 1, 1000, 8500}};
+    file.enforcing_runs = {{"none", 256, 1, 1000, 7000, 40}, {"wfq", 256, 1, 1000, 9000, 0.5}};
+    file.program_runs = {program_run_of("mq-deadline", 10, 100), program_run_of("wfq", 2, 20)};
     file.experiments = {{"Queues",
                          "Simulated.",
                          {{"policy", "wait"}, {{"fifo", 2.5}}},
@@ -96,6 +110,7 @@ TEST(Report, GivesVerdictSpreadAndLosses) {
     EXPECT_THAT(text, HasSubstr("| mix | ✗ 0.20, 1.10 | ✓ 1.10 ±0.14, 1.15 |"));
     EXPECT_THAT(text, HasSubstr("| mix | total MB/s | none | 202 | 131 | ✗ 0.20 |"));
     EXPECT_THAT(text, HasSubstr("| 16 | 7000 | 8500 (+1500) |"));
+    EXPECT_THAT(text, HasSubstr("| 256 | 7000, 40.0 % | 9000 (+2000), 0.5 % |"));
     EXPECT_THAT(text, HasSubstr("io.low is unavailable: it is gone."));
     EXPECT_THAT(text, HasSubstr("| fifo | 2.50 |"));
 }
@@ -106,6 +121,36 @@ TEST(Report, TheVerdictFavoursNobody) {
     EXPECT_THAT(terminal({&file, 1}), testing::StartsWith("On sda, bfq gave"));
     file.runs = {run_of("wfq", 1, 5, 100)};
     EXPECT_THAT(terminal({&file, 1}), testing::StartsWith("On sda, no policy gave"));
+}
+
+TEST(Report, TheVerdictBreaksTiesByUse) {
+    auto file = sample();
+    file.runs = {run_of("io.max", 1, 8, 30), run_of("none", 1, 2, 200), run_of("wfq", 1, 10, 100)};
+    EXPECT_THAT(markdown({&file, 1}), HasSubstr("; none, the next best,"));
+    file.runs.pop_back();
+    EXPECT_THAT(markdown({&file, 1}), HasSubstr("io.max came closest"));
+}
+
+TEST(Report, EachCellHasTheTargetsWorseP99) {
+    auto file = sample();
+    file.runs[0].groups[0].latency.p99_us = 2000;
+    file.runs[0].groups[0].fio_latency.p99_us = 45000;
+    file.runs[1].groups[0].latency.p99_us = 3000;
+    EXPECT_THAT(markdown({&file, 1}), HasSubstr("1.10, 45.0 ms | ✓ 1.10 ±0.14, 1.15, 3.00 ms |"));
+}
+
+TEST(Report, HarmIsBelowBothTheDueAndTheDefault) {
+    auto file = sample();
+    file.program_runs = {program_run_of("mq-deadline", 10, 100), program_run_of("bfq", 10.5, 46),
+                         program_run_of("io.cost", 12, 100), program_run_of("wfq", 2, 20)};
+    const auto text = markdown({&file, 1});
+    EXPECT_THAT(text, HasSubstr("On sda, bfq did harm in 0 of 1 case with real programs; io.cost "
+                                "in 1 of 1; wfq in 1 of 1."));
+    EXPECT_THAT(text, HasSubstr("| log/rm | 1000/s, 1.00 ms, 2.00 ms | 100/s, 10.0 ms, 30.0 ms; "));
+    EXPECT_THAT(text, HasSubstr("| ✗ harm to the program: 83.3/s"));
+    EXPECT_THAT(text, HasSubstr("| ✗ harm to the neighbour: 500/s, 2.00 ms, 30.0 ms; 0.20 |"));
+    file.program_runs.erase(file.program_runs.begin());
+    EXPECT_THAT(markdown({&file, 1}), HasSubstr("Harm is not judged"));
 }
 
 TEST(Report, ComparesFiles) {
@@ -121,6 +166,7 @@ TEST(Report, CsvHasEveryRepetition) {
     const auto text = csv({&file, 1});
     EXPECT_THAT(text, HasSubstr("\nsda,matrix,mix,wfq,1,target,guarantee,1\n"));
     EXPECT_THAT(text, HasSubstr("\nsda,matrix,mix,wfq,2,target,guarantee,1.2\n"));
+    EXPECT_THAT(text, HasSubstr("\nsda,programs,log/rm,wfq,0,neighbour,guarantee,0.4\n"));
     EXPECT_THAT(text, HasSubstr("\nsda,Queues,fifo,,,,wait,2.5\n"));
 }
 
@@ -128,7 +174,7 @@ TEST(Report, UsersTextStaysText) {
     auto file = sample();
     const std::string hostile = "=1,\"<b>|\x1b[2J\xff";
     file.label = file.runs[0].workload = file.runs[0].policy = file.experiments[0].title = hostile;
-    file.experiments[0].charts[0].series[0].name = hostile;
+    file.experiments[0].charts[0].series[0].name = file.program_runs[0].neighbour_unit = hostile;
     const Files files{&file, 1};
     for (const auto& text : {terminal(files, true), markdown(files), csv(files), html(files)}) {
         EXPECT_EQ(text.find_first_of("\x1b\xff"), std::string::npos);

@@ -66,7 +66,8 @@ void add_run(CsvRows& rows, const results::Run& run) {
                        {"target_rate", results::target_of(run).rate},
                        {"total_rate", results::total_rate(run)},
                        {"cpu_busy", run.cpu_busy},
-                       {"flags", joined(run.flags)}});
+                       {"flags", joined(run.flags)},
+                       {"target_p99_us", results::target_p99_us(run)}});
     for (const auto& group : run.groups) {
         subject.group = group.name;
         rows.add(subject, {{"weight", static_cast<double>(group.weight)},
@@ -79,6 +80,25 @@ void add_run(CsvRows& rows, const results::Run& run) {
                            {"fio_p50_us", group.fio_latency.p50_us},
                            {"fio_p99_us", group.fio_latency.p99_us}});
     }
+}
+
+void add_program_run(CsvRows& rows, const results::ProgramRun& run) {
+    Subject subject{"programs", run.workload, run.policy, static_cast<double>(run.repetition)};
+    rows.add(subject,
+             {{"seconds", run.seconds}, {"cpu_busy", run.cpu_busy}, {"flags", joined(run.flags)}});
+    subject.group = "program";
+    rows.add(subject, {{"per_second", run.program.per_second},
+                       {"mean_ms", run.program.mean_ms},
+                       {"median_ms", run.program.median_ms},
+                       {"slowest_ms", run.program.slowest_ms},
+                       {"alone_per_second", run.program_alone.per_second},
+                       {"alone_mean_ms", run.program_alone.mean_ms},
+                       {"guarantee", results::program_guarantee(run)}});
+    subject.group = "neighbour";
+    rows.add(subject, {{"unit", run.neighbour_unit},
+                       {"rate", run.neighbour_rate},
+                       {"alone_rate", run.neighbour_alone_rate},
+                       {"guarantee", results::neighbour_guarantee(run)}});
 }
 
 void add_experiment(CsvRows& rows, const results::Experiment& experiment) {
@@ -119,6 +139,15 @@ std::string csv(Files files) {
             rows.add({"cpu", std::to_string(run.groups), run.policy,
                       static_cast<double>(run.repetition)},
                      {{"ns_per_request", run.ns_per_request}});
+        }
+        for (const auto& run : file.enforcing_runs) {
+            rows.add({"cpu-enforcing", std::to_string(run.groups), run.policy,
+                      static_cast<double>(run.repetition)},
+                     {{"ns_per_request", run.ns_per_request},
+                      {"misplaced_percent", run.misplaced_percent}});
+        }
+        for (const auto& run : file.program_runs) {
+            add_program_run(rows, run);
         }
         for (const auto& experiment : file.experiments) {
             add_experiment(rows, experiment);

@@ -131,13 +131,22 @@ Document compose(Files files) {
     Composer composer(files);
     composer.add_each(
         "Did everyone get their due?",
-        fmt::format("Each cell is the worst group's guarantee, then the use of the disk. A "
-                    "guarantee of 1 is the group's share of the active weights times what it gets "
-                    "alone: ✓ is {} or more, ≈ is {} or more, ✗ is less. A use of 1 is perfect "
-                    "time slicing, and "
-                    "overlap gives more. ± is the standard deviation over the repetitions.",
+        fmt::format("A group's due is its share of the active weights times what it gets alone, "
+                    "and its guarantee is what it got over its due: ✓ is {} or more, ≈ is {} or "
+                    "more, ✗ is less. Each cell is the worst group's guarantee, the use of the "
+                    "disk, and the target's 99th percentile of latency. A use of 1 is perfect time "
+                    "slicing, and overlap gives more. ± is the standard deviation over the "
+                    "repetitions.",
                     results::due_threshold, near_threshold),
         guarantee_panel);
+    composer.add_each(
+        "Real programs",
+        fmt::format("Each cell is the program's operations a second, their median and slowest "
+                    "times, and then the part of its speed alone that the neighbour kept. Harm is "
+                    "done to one that gets under {0} of its due, and under {0} of what {1} gives "
+                    "it. In one cgroup, each is due half of its speed alone.",
+                    results::due_threshold, results::default_policy),
+        programs_panel);
     composer.add("Side by side",
                  "The worst guarantee, then the total MB/s and its change from the first file.",
                  comparison_panel(files));
@@ -160,17 +169,29 @@ Document compose(Files files) {
                       "active weights, in a sliding window of 300 requests.",
                       share_panel);
     composer.add_each("CPU cost",
-                      "Busy nanoseconds of all CPUs for each 4 KiB random read, fio's included, "
-                      "and in brackets the excess over none.",
+                      "Busy nanoseconds of all CPUs for each 4 KiB random read, the reader's "
+                      "included, and in brackets the excess over none. The groups are siblings of "
+                      "equal weight.",
                       cpu_panel);
+    composer.add_each(
+        "CPU cost while enforcing",
+        "The same for groups of unequal weights four levels down, with wfq's "
+        "strict_guarantees on. Then come the requests that went to a group beyond its "
+        "share in the same run: 0 % is exact, and equal turns give 17 %.",
+        enforcing_panel);
 
     Document document;
     const auto names = source_names(files);
     for (std::size_t index = 0; index < files.size(); ++index) {
-        if (auto sentence = verdict(files[index], names[index]); !sentence.empty()) {
-            document.verdicts.push_back(std::move(sentence));
+        const auto& file = files[index];
+        for (const auto& words : {verdict(file), harm_verdict(file)}) {
+            if (!words.empty()) {
+                document.verdicts.push_back(fmt::format(
+                    "On {}{}, {}{}.", names[index], file.disk.modelled ? " (a modelled disk)" : "",
+                    words, file.complete ? "" : " (the run is unfinished)"));
+            }
         }
-        for (const auto& experiment : files[index].experiments) {
+        for (const auto& experiment : file.experiments) {
             composer.add(experiment.title, "", composer.from(index, experiment_panel(experiment)));
         }
     }

@@ -84,10 +84,14 @@ Panel guarantee_panel(const results::Results& file) {
     }
     bool flagged = false;
     panel.grids.push_back(
-        matrix_of(file).grid("", "target/crowd", [&](const auto&, const Cell<Run>& cell) {
+        matrix_of(file).grid("", "workload", [&](const auto&, const Cell<Run>& cell) {
             auto entry = guarantee_entry(cell.spread(results::worst_guarantee));
             const bool doubtful = !flags_of(cell).empty();
-            entry.text += ", " + number(cell.mean(results::use)) + (doubtful ? " !" : "");
+            entry.text += ", " + number(cell.mean(results::use));
+            if (const double p99 = cell.mean(results::target_p99_us); !std::isnan(p99)) {
+                entry.text += fmt::format(", {} ms", number(p99 / 1e3));
+            }
+            entry.text += doubtful ? " !" : "";
             flagged = flagged || doubtful;
             return entry;
         }));

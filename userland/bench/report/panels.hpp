@@ -6,8 +6,8 @@
 
 namespace wfq::report {
 
-/// One sentence, or nothing if the file has no workloads.
-std::string verdict(const results::Results& file, const std::string& source);
+/// What follows "On DISK, " in one sentence, or nothing if the file has no workloads.
+std::string verdict(const results::Results& file);
 Panel losses_panel(const results::Results& file);
 
 Panel guarantee_panel(const results::Results& file);
@@ -19,5 +19,10 @@ Panel comparison_panel(Files files);
 
 Panel share_panel(const results::Results& file);
 Panel cpu_panel(const results::Results& file);
+Panel enforcing_panel(const results::Results& file);
+
+/// As verdict(), for the real programs.
+std::string harm_verdict(const results::Results& file);
+Panel programs_panel(const results::Results& file);
 
 }  // namespace wfq::report

@@ -7,6 +7,36 @@
 #include <cmath>
 
 namespace wfq::report {
+namespace {
+
+/// `remark(cell)` follows the cost in each cell.
+template <typename Record, typename Remark>
+Panel cost_panel(const std::vector<Record>& runs, Remark remark) {
+    if (runs.empty()) {
+        return {};
+    }
+    const Cells<Record> cells(runs, [](const Record& run) { return std::to_string(run.groups); });
+    const auto cost = [&](const std::string& groups, const Cell<Record>& cell) {
+        const auto spread = cell.spread(&Record::ns_per_request);
+        auto text = with_spread(spread);
+        if (const auto* none = cells.find(groups, "none"); none != nullptr && none != &cell) {
+            text += fmt::format(" ({:+.0f})", spread.mean - none->mean(&Record::ns_per_request));
+        }
+        return Entry(text + remark(cell));
+    };
+    Figure figure{
+        {results::ChartKind::bar, "CPU time of a request", "groups", "nanoseconds", cells.rows()}};
+    for (const auto& policy : cells.policies()) {
+        auto& series = figure.chart.series.emplace_back(results::Series{policy, {}});
+        for (const auto& groups : cells.rows()) {
+            const auto* cell = cells.find(groups, policy);
+            series.values.push_back(cell != nullptr ? cell->mean(&Record::ns_per_request) : NAN);
+        }
+    }
+    return {.grids = {cells.grid("", "groups", cost)}, .figures = {figure}};
+}
+
+}  // namespace
 
 Panel share_panel(const results::Results& file) {
     using results::ShareRun;
@@ -42,31 +72,13 @@ Panel share_panel(const results::Results& file) {
 }
 
 Panel cpu_panel(const results::Results& file) {
-    using results::CpuRun;
-    if (file.cpu_runs.empty()) {
-        return {};
-    }
-    const Cells<CpuRun> cells(file.cpu_runs,
-                              [](const CpuRun& run) { return std::to_string(run.groups); });
-    const auto cost = [&](const std::string& groups, const Cell<CpuRun>& cell) {
-        const auto spread = cell.spread(&CpuRun::ns_per_request);
-        const auto* none = cells.find(groups, "none");
-        if (none == nullptr || none == &cell) {
-            return Entry(with_spread(spread));
-        }
-        return Entry(fmt::format("{} ({:+.0f})", with_spread(spread),
-                                 spread.mean - none->mean(&CpuRun::ns_per_request)));
-    };
-    Figure figure{
-        {results::ChartKind::bar, "CPU time of a request", "groups", "nanoseconds", cells.rows()}};
-    for (const auto& policy : cells.policies()) {
-        auto& series = figure.chart.series.emplace_back(results::Series{policy, {}});
-        for (const auto& groups : cells.rows()) {
-            const auto* cell = cells.find(groups, policy);
-            series.values.push_back(cell != nullptr ? cell->mean(&CpuRun::ns_per_request) : NAN);
-        }
-    }
-    return {.grids = {cells.grid("", "groups", cost)}, .figures = {figure}};
+    return cost_panel(file.cpu_runs, [](const auto&) { return ""; });
+}
+
+Panel enforcing_panel(const results::Results& file) {
+    return cost_panel(file.enforcing_runs, [](const auto& cell) {
+        return fmt::format(", {:.1f} %", cell.mean(&results::EnforcingRun::misplaced_percent));
+    });
 }
 
 }  // namespace wfq::report

@@ -16,8 +16,8 @@ struct Standing {
     double use = 0;
     double guarantee = 0;
 
-    /// Among policies that never fall short, the faster wins; among the rest, the fairer.
-    [[nodiscard]] auto rank() const { return std::pair(met, met == workloads ? use : guarantee); }
+    /// Of two that fall short equally often, the one that gets more out of the disk wins.
+    [[nodiscard]] auto rank() const { return std::pair(met, use); }
 };
 
 std::vector<Standing> standings(const Matrix& matrix) {
@@ -64,18 +64,18 @@ void add_loss(Grid& grid, const Matrix& matrix, const std::string& workload, con
 
 }  // namespace
 
-std::string verdict(const results::Results& file, const std::string& source) {
+std::string verdict(const results::Results& file) {
     const auto ranked = standings(matrix_of(file));
     if (ranked.empty()) {
         return {};
     }
     const auto& best = ranked.front();
-    auto sentence =
-        fmt::format("On {}{}, ", source, file.disk.modelled ? " (a modelled disk)" : "");
+    std::string sentence;
     if (best.met == 0) {
+        const auto closest = std::ranges::max(ranked, {}, &Standing::guarantee);
         sentence += fmt::format(
             "no policy gave every group its due; {} came closest, at a mean worst guarantee of {}",
-            best.policy, number(best.guarantee));
+            closest.policy, number(closest.guarantee));
     } else {
         sentence += fmt::format(
             "{} gave every group its due in {} of {} workload{}, at a mean use of {}", best.policy,
@@ -89,7 +89,7 @@ std::string verdict(const results::Results& file, const std::string& source) {
                                     other.workloads, number(other.use));
         }
     }
-    return sentence + (file.complete ? "." : " (the run is unfinished).");
+    return sentence;
 }
 
 Panel losses_panel(const results::Results& file) {

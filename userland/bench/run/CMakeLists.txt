@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: MIT
-wfq_library(wfq_bench wfq_probes wfq_results nlohmann_json::nlohmann_json)
+wfq_library(wfq_bench wfq_load wfq_probes wfq_results nlohmann_json::nlohmann_json)
 
 # An installed wfqctl has no checkout, so it carries the job files.
 set(jobs ${PROJECT_SOURCE_DIR}/fio-jobs)

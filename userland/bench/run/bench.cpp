@@ -28,8 +28,15 @@ struct Preparation {
           settle(settings.settle.value_or(
               std::chrono::seconds(storage.describe().rotational ? 10 : 2))),
           step_time(settings.warmup + settings.duration + std::chrono::milliseconds(500)) {
-        storage.divide(plan.places(), settings.file_size);
-        require_fio();
+        storage.divide(plan.places(), settings.file_size, !plan.pairings().empty());
+        if (plan.places() > 0) {
+            require_fio();
+        }
+        for (const auto& workload : plan.workloads()) {
+            if (workload.is_users_own()) {
+                check_with_fio(workload);
+            }
+        }
         auto fresh =
             results::start(settings.label.empty() ? storage.disk().name() : settings.label);
         fresh.complete = false;
@@ -93,21 +100,24 @@ void take_steps(const Settings& settings, Preparation& prepared, const Cgroup& r
         }
     }
     switchboard.select(no_policy, {});
-    if (!steps.empty() && steps.front().kind != StepKind::cpu) {
+    if (!steps.empty() && steps.front().uses_fio()) {
         rig.watch(Watch::totals);
     }
     results::save(file.path, file.results);
 
     if (!storage.is_device()) {
-        storage.create_folder();
-        say(fmt::format("writing {} of test files", to_string(storage.total_size())));
-        for (std::size_t slot = 0; slot < storage.places(); ++slot) {
+        const auto unwritten = storage.create_folder();
+        if (!unwritten.empty()) {
+            say(fmt::format("writing {} of test files",
+                            to_string(Bytes{storage.place_size().count * unwritten.size()})));
+        }
+        for (const auto slot : unwritten) {
             rig.lay_out(slot);
         }
     }
     const auto total = plan.steps().size();
     Progress progress(total - steps.size(), total, step_time);
-    Stepper stepper(settings, settle, rig, switchboard, file.results);
+    Stepper stepper(settings, settle, storage, rig, switchboard, signals, file.results);
     for (const auto& step : steps) {
         const auto start = std::chrono::steady_clock::now();
         const auto outcome = stepper.take(step);
@@ -116,6 +126,28 @@ void take_steps(const Settings& settings, Preparation& prepared, const Cgroup& r
     }
     file.results.complete = true;
     results::save(file.path, file.results);
+}
+
+/// The built-in workloads take a line each, and the user's own a line for each job.
+void list_work(const Plan& plan, const Say& say) {
+    for (const auto& workload : plan.workloads()) {
+        if (workload.is_users_own()) {
+            say(fmt::format("- run {}, with these jobs:", workload.name));
+            for (const auto& job : workload.jobs) {
+                say(fmt::format("    [{}] {}", job.name, job.description()));
+            }
+            continue;
+        }
+        std::string jobs;
+        for (const auto& job : workload.jobs) {
+            jobs += fmt::format("{}{} {}", jobs.empty() ? "" : ", ", job.name,
+                                to_string(job.weight.value_or(Weight())));
+        }
+        say(fmt::format("- run {}, with the weights {}", workload.name, jobs));
+    }
+    for (const auto& pairing : plan.pairings()) {
+        say("- run " + pairing.name());
+    }
 }
 
 }  // namespace
@@ -154,9 +186,17 @@ void dry_run(const Settings& settings, const Say& say) {
     if (is_present(std::filesystem::path(Journal::usual_folder) / Journal::file_name)) {
         say("- first undo the changes of a killed run, or refuse if that one is still running");
     }
+    list_work(plan, say);
+    const bool programs = !plan.pairings().empty();
     if (!storage.is_device()) {
-        say(fmt::format("- write {} files of {} in {}, and remove them", storage.places(),
-                        to_string(storage.place_size()), storage.folder().string()));
+        if (storage.places() > 0) {
+            say(fmt::format("- write {} files of {} in {}, and remove them", storage.places(),
+                            to_string(storage.place_size()), storage.folder().string()));
+        }
+        if (programs) {
+            say(fmt::format("- write up to {} for the programs in {}, and remove it",
+                            to_string(storage.programs_size()), storage.folder().string()));
+        }
     } else if (storage.is_writable()) {
         say(fmt::format("- DESTROY the data on {}", settings.device.string()));
     } else {
@@ -167,9 +207,13 @@ void dry_run(const Settings& settings, const Say& say) {
     say(fmt::format("- so slow down everything else that uses {}", disk));
     say(fmt::format("- then give {} back its scheduler ({}), tunables and io.cost settings", disk,
                     earlier.scheduler));
-    say(fmt::format("- create {} cgroups below /{}, and remove them",
-                    plan.groups() + settings.inactive + 1, bench_cgroup_name));
-    if (!storage.is_device() && std::ranges::any_of(plan.workloads(), &Workload::writes)) {
+    say(fmt::format("- create cgroups below /{}, and remove them", bench_cgroup_name));
+    if (std::ranges::any_of(plan.pairings(),
+                            [](const Pairing& one) { return one.neighbour->walks_tree; })) {
+        say("- have the kernel drop the names and inodes that it has cached, for every disk");
+    }
+    if (programs ||
+        (!storage.is_device() && std::ranges::any_of(plan.workloads(), &Workload::writes))) {
         say("- lower vm.dirty_bytes and vm.dirty_background_bytes, for every disk, and restore "
             "them");
     }

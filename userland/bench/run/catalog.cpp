@@ -1,12 +1,14 @@
 // SPDX-License-Identifier: MIT
 #include "bench/run/catalog.hpp"
 
+#include "bench/run/job_file.hpp"
 #include "system/file.hpp"
 #include "system/text.hpp"
 
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <functional>
 
 namespace wfq::bench {
 namespace {
@@ -14,6 +16,13 @@ namespace {
 constexpr std::array target_names{"random", "sequential"};
 constexpr std::array crowd_names{"sequential-readers", "sequential-writers", "mixed-readers",
                                  "mixed-writers",      "random-readers",     "sporadic"};
+
+constexpr std::array mix_names{"reader-and-deep-writer", "reader-and-deep-reader", "three-sizes",
+                               "equal-deep-readers",     "unequal-deep-readers",   "eight-readers"};
+
+bool names_a_mix(const std::string& name) {
+    return name == "mix" || name.starts_with("mix/");
+}
 
 std::vector<Job> shipped_jobs(std::string_view folder, std::string_view name) {
     static const std::map<std::string, std::string_view> files{
@@ -51,6 +60,7 @@ Workload crowded(const char* target, const char* crowd, std::size_t interferers)
 std::vector<Workload> matrix_workloads(const Settings& settings) {
     std::vector<Workload> chosen;
     auto unknown = settings.workloads;
+    std::erase_if(unknown, names_a_mix);
     const bool all = settings.workloads.empty() && settings.job_files.empty();
     for (const auto* target : target_names) {
         for (const auto* crowd : crowd_names) {
@@ -66,7 +76,7 @@ std::vector<Workload> matrix_workloads(const Settings& settings) {
     }
     if (!unknown.empty()) {
         throw Error(fmt::format("no workload is called '{}'", unknown.front()),
-                    fmt::format("name a target ({}), a crowd ({}) or TARGET/CROWD",
+                    fmt::format("name a target ({}), a crowd ({}), TARGET/CROWD or mix/NAME",
                                 fmt::join(target_names, ", "), fmt::join(crowd_names, ", ")));
     }
     for (const auto& path : settings.job_files) {
@@ -80,6 +90,27 @@ std::vector<Workload> matrix_workloads(const Settings& settings) {
     return chosen;
 }
 
+std::vector<Workload> mix_workloads(const Settings& settings) {
+    std::vector<Workload> chosen;
+    auto unknown = settings.workloads;
+    std::erase_if(unknown, std::not_fn(names_a_mix));
+    for (const auto* mix : mix_names) {
+        const auto full_name = fmt::format("mix/{}", mix);
+        const auto means_this = [&](const auto& name) {
+            return name == "mix" || name == full_name;
+        };
+        if (settings.workloads.empty() || std::ranges::any_of(settings.workloads, means_this)) {
+            chosen.push_back(weighted({full_name, shipped_jobs("mixes", mix)}, settings));
+            std::erase_if(unknown, means_this);
+        }
+    }
+    if (!unknown.empty()) {
+        throw Error(fmt::format("no workload is called '{}'", unknown.front()),
+                    fmt::format("after mix/, name one of {}", fmt::join(mix_names, ", ")));
+    }
+    return chosen;
+}
+
 std::vector<Workload> share_workloads() {
     std::vector<Workload> workloads;
     for (const auto* name : {"10-20-30-40", "7-13-27-53", "1-99", "alone"}) {
@@ -89,8 +120,7 @@ std::vector<Workload> share_workloads() {
 }
 
 Workload cpu_workload(int groups) {
-    auto job = shipped_jobs("setup", "cpu-cost").front();
-    job.weight = Weight();
+    const Job job{"reader", {{"rw", "randread"}, {"bs", "4k"}, {"direct", "1"}}, Weight()};
     return {fmt::format("{} group{}", groups, groups == 1 ? "" : "s"),
             std::vector<Job>(groups, job)};
 }

@@ -1,34 +1,16 @@
 // SPDX-License-Identifier: MIT
 #include "bench/run/fio.hpp"
 
+#include "bench/load/memory_file.hpp"
 #include "system/text.hpp"
 
 #include <fmt/core.h>
-#include <sys/mman.h>
-#include <unistd.h>
 #include <nlohmann/json.hpp>
 
 #include <cstring>
 
 namespace wfq::bench {
 namespace {
-
-constexpr std::size_t max_fio_output = std::size_t{16} << 20U;
-
-FileDescriptor memory_file(std::string_view content = {}) {
-    FileDescriptor file{memfd_create("fio", MFD_CLOEXEC)};
-    if (!file) {
-        throw SystemError("create a file in memory");
-    }
-    write_all(file.get(), content);
-    lseek(file.get(), 0, SEEK_SET);
-    return file;
-}
-
-std::string written_to(const FileDescriptor& file) {
-    lseek(file.get(), 0, SEEK_SET);
-    return read_all(file.get(), "fio's output", max_fio_output);
-}
 
 std::vector<std::string> fio_command(bool read_only) {
     std::vector<std::string> command{"fio", "--output-format=json", "--eta=never"};
@@ -44,6 +26,9 @@ FioTotals totals_of(const nlohmann::json& job) {
         throw Error(fmt::format("a job ended with '{}'", std::strerror(code)));
     }
     FioTotals totals;
+    if (const std::int64_t began = job.value("job_start", std::int64_t{0}); began > 0) {
+        totals.began.emplace(std::chrono::milliseconds(began));
+    }
     double busiest = 0;
     for (const auto* direction : {"read", "write"}) {
         const auto& flow = job.at(direction);
@@ -82,6 +67,19 @@ void require_fio() {
     }
 }
 
+void check_with_fio(const Workload& workload) {
+    for (const auto& job : workload.jobs) {
+        const auto input = memory_file("[job]\nfilename=/dev/null\nsize=1g\n" + job.option_lines());
+        const auto errors = memory_file();
+        Process fio({"fio", "--parse-only", "-"}, {{}, input.get(), errors.get(), errors.get()});
+        if (fio.wait() != 0) {
+            throw Error(fmt::format("fio refuses the job '{}' of {}: {}", job.name, workload.name,
+                                    complaint_in(errors)),
+                        "correct the value; `fio --cmdhelp=OPTION` says what it may be");
+        }
+    }
+}
+
 Fio::Fio(const std::string& job_file, const Cgroup& group, bool read_only)
     : input_(memory_file(job_file)),
       output_(memory_file()),
@@ -89,10 +87,8 @@ Fio::Fio(const std::string& job_file, const Cgroup& group, bool read_only)
       process_(fio_command(read_only), {group, input_.get(), output_.get(), errors_.get(), true}) {}
 
 Error Fio::failure(const std::string& cause) const {
-    const auto complaints = written_to(errors_);
-    const auto lines = split(complaints, "\n");
-    return Error(fmt::format("fio failed: {}{}{:.300}", cause, lines.empty() ? "" : ": ",
-                             lines.empty() ? "" : lines.front()),
+    const auto complaint = complaint_in(errors_);
+    return Error(fmt::format("fio failed: {}{}{}", cause, complaint.empty() ? "" : ": ", complaint),
                  "check the job's options, and that the disk works and supports direct I/O");
 }
 

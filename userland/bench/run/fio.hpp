@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: MIT
 #pragma once
 
+#include "bench/run/job.hpp"
 #include "results/results.hpp"
 #include "system/process.hpp"
 #include "system/signals.hpp"
@@ -12,6 +13,8 @@ struct FioTotals {
     double bytes = 0;
     double requests = 0;
     results::Latency latency{};
+    /// When it began to count, which fio says from 3.36 on.
+    std::optional<std::chrono::system_clock::time_point> began = std::nullopt;
 };
 
 /// Reads fio's JSON, which may follow lines of plain text. Throws if a job failed.
@@ -19,6 +22,9 @@ std::vector<FioTotals> parse_fio_output(std::string_view output);
 
 /// Throws unless fio can be run.
 void require_fio();
+
+/// Has fio parse each job's options, and throws its complaint. Nothing is run.
+void check_with_fio(const Workload& workload);
 
 /// A running fio.
 class Fio {

@@ -7,25 +7,48 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 
 namespace wfq::bench {
 namespace {
 
 constexpr std::string_view shaping_options =
-    "rw bs bsrange bssplit blockalign ba direct ioengine iodepth iodepth_batch iodepth_low "
-    "iodepth_batch_submit iodepth_batch_complete iodepth_batch_complete_min "
-    "iodepth_batch_complete_max numjobs rwmixread rwmixwrite percentage_random "
-    "random_distribution rw_sequencer rate rate_iops rate_process thinktime thinktime_spin "
-    "thinktime_blocks fsync fdatasync sync fadvise_hint prio prioclass nice gtod_reduce";
+    "rw bs bsrange bssplit blockalign direct ioengine iodepth iodepth_low iodepth_batch_submit "
+    "iodepth_batch_complete_min iodepth_batch_complete_max numjobs rwmixread rwmixwrite "
+    "percentage_random random_distribution rw_sequencer rate rate_iops rate_process thinktime "
+    "thinktime_spin thinktime_blocks fsync fdatasync sync fadvise_hint prio prioclass nice "
+    "gtod_reduce";
 
 /// The benchmark sets these itself, or has no use for them.
 constexpr std::string_view replaced_options =
     "name description filename filename_format directory nrfiles size filesize io_size offset "
     "offset_increment runtime time_based ramp_time startdelay loops number_ios stonewall "
-    "wait_for_previous new_group group_reporting thread invalidate fallocate overwrite unlink "
-    "end_fsync randseed randrepeat norandommap random_generator refill_buffers scramble_buffers "
-    "zero_buffers cgroup cgroup_nodelete percentile_list write_bw_log write_lat_log "
-    "write_iops_log log_avg_msec";
+    "new_group group_reporting thread invalidate fallocate overwrite unlink end_fsync randseed "
+    "randrepeat norandommap random_generator refill_buffers scramble_buffers zero_buffers cgroup "
+    "cgroup_nodelete percentile_list clat_percentiles lat_percentiles disk_util exitall "
+    "write_bw_log write_lat_log write_iops_log per_job_logs log_avg_msec";
+
+struct Alias {
+    std::string_view alias;
+    std::string_view name;
+};
+
+/// fio's second names for the options above. An option is stored under one name only, so that a
+/// later line overrides an earlier one whichever name each uses.
+constexpr std::array<Alias, 12> aliases{{
+    {"readwrite", "rw"},
+    {"blocksize", "bs"},
+    {"blocksize_range", "bsrange"},
+    {"ba", "blockalign"},
+    {"iodepth_batch", "iodepth_batch_submit"},
+    {"iodepth_batch_complete", "iodepth_batch_complete_min"},
+    {"nr_files", "nrfiles"},
+    {"io_limit", "io_size"},
+    {"fileoffset", "offset"},
+    {"timeout", "runtime"},
+    {"wait_for_previous", "stonewall"},
+    {"allrandrepeat", "randrepeat"},
+}};
 
 constexpr std::string_view engines = "psync sync vsync pvsync pvsync2 libaio io_uring posixaio";
 constexpr std::string_view reading_modes = "read randread";
@@ -45,21 +68,6 @@ std::string_view mode_of(std::string_view rw) {
 std::string option_or(const Job& job, const std::string& name, const char* fallback) {
     const auto found = job.options.find(name);
     return found == job.options.end() ? fallback : found->second;
-}
-
-void read_directive(Job& job, std::string_view words) {
-    for (const auto word : split(words, " \t,")) {
-        if (word == "target") {
-            job.target = true;
-        } else if (word == "sporadic") {
-            job.sporadic = true;
-        } else if (word.starts_with("weight=")) {
-            job.weight = parse_weight(word.substr(word.find('=') + 1));
-        } else {
-            throw Error(fmt::format("'{}' means nothing after 'wfq:'", word),
-                        "use weight=N, target or sporadic");
-        }
-    }
 }
 
 void check_value(const std::string& name, const std::string& value) {
@@ -88,72 +96,29 @@ void check_value(const std::string& name, const std::string& value) {
     }
 }
 
-void read_option(Job& job, std::string_view line) {
-    const auto equals = line.find('=');
-    std::string name{trim(line.substr(0, equals))};
-    const std::string value{equals == std::string::npos ? "1" : trim(line.substr(equals + 1))};
-    name = name == "readwrite" ? "rw" : name == "blocksize" ? "bs" : name;
-    if (is_among(name, replaced_options)) {
+}  // namespace
+
+void Job::set_option(std::string option, const std::string& value) {
+    if (const auto* alias = std::ranges::find(aliases, option, &Alias::alias);
+        alias != aliases.end()) {
+        option = alias->name;
+    }
+    const bool verifies_nothing =
+        (option == "verify" || option == "do_verify") && is_among(value, "0 none");
+    if (is_among(option, replaced_options) || verifies_nothing) {
         return;
     }
-    if (name != "buffered" && !is_among(name, shaping_options)) {
-        throw Error(fmt::format("the option '{:.60}' is not supported", name),
+    if (option != "buffered" && !is_among(option, shaping_options)) {
+        throw Error(fmt::format("the option '{:.60}' is not supported", option),
                     fmt::format("remove it; a job may set {}", shaping_options));
     }
-    check_value(name, value);
-    if (name == "buffered") {
-        job.options["direct"] = value == "1" ? "0" : "1";
+    check_value(option, value);
+    if (option == "buffered") {
+        options["direct"] = value == "1" ? "0" : "1";
     } else {
-        job.options[name] = value;
+        options[option] = value;
     }
 }
-
-class JobReader {
-public:
-    void read(std::string_view line) {
-        const auto comment = line.find_first_of("#;");
-        const auto code = trim(line.substr(0, comment));
-        if (code.starts_with('[')) {
-            start_section(code);
-        } else if (!code.empty()) {
-            read_option(section(), code);
-        }
-        const auto remark = comment == std::string::npos ? "" : trim(line.substr(comment + 1));
-        if (remark.starts_with("wfq:")) {
-            read_directive(section(), remark.substr(4));
-        }
-    }
-
-    std::vector<Job> jobs;
-
-private:
-    void start_section(std::string_view header) {
-        if (header.size() < 3 || !header.ends_with(']')) {
-            throw Error("a section's name is malformed", "write it as [name]");
-        }
-        in_global_ = header == "[global]";
-        if (in_global_) {
-            return;
-        }
-        if (jobs.size() == max_jobs) {
-            throw Error(fmt::format("there are over {} jobs", max_jobs), "use fewer");
-        }
-        jobs.push_back(global_);
-        jobs.back().name = header.substr(1, header.size() - 2);
-    }
-
-    Job& section() {
-        if (!in_global_ && jobs.empty()) {
-            throw Error("this lies outside any section", "put [global] or [a job's name] first");
-        }
-        return in_global_ ? global_ : jobs.back();
-    }
-
-    Job global_;
-    bool in_global_ = false;
-};
-
-}  // namespace
 
 bool Job::writes() const {
     return is_among(mode_of(option_or(*this, "rw", "read")), writing_modes);
@@ -179,34 +144,21 @@ std::string Job::signature() const {
     return line;
 }
 
-bool Workload::writes() const {
-    return std::ranges::any_of(jobs, &Job::writes);
+std::string Job::description() const {
+    return fmt::format("{} weight={}{}{}", signature(), to_string(weight.value_or(Weight())),
+                       target ? " target" : "", sporadic ? " sporadic" : "");
 }
 
-std::vector<Job> parse_jobs(std::string_view text, const std::string& file_name) {
-    if (text.size() > max_job_file_bytes || text.find('\0') != std::string::npos) {
-        throw Error(fmt::format("{} is not UTF-8 text of at most {} KiB", file_name,
-                                max_job_file_bytes >> 10U),
-                    "give a fio job file, saved as UTF-8");
+std::string Job::option_lines() const {
+    std::string text;
+    for (const auto& [option, value] : options) {
+        text += fmt::format("{}={}\n", option, value);
     }
-    if (text.starts_with("\xef\xbb\xbf")) {
-        text.remove_prefix(3);
-    }
-    JobReader reader;
-    for (int number = 1; !text.empty(); ++number) {
-        const auto line = text.substr(0, text.find_first_of("\r\n"));
-        text.remove_prefix(line.size());
-        text.remove_prefix(text.starts_with("\r\n") ? 2 : text.empty() ? 0 : 1);
-        try {
-            reader.read(line);
-        } catch (const Error& error) {
-            throw Error(fmt::format("{}:{}: {}", file_name, number, error.what()), error.fix());
-        }
-    }
-    if (reader.jobs.empty()) {
-        throw Error(file_name + " has no jobs", "add a section such as [reader]");
-    }
-    return reader.jobs;
+    return text;
+}
+
+bool Workload::writes() const {
+    return std::ranges::any_of(jobs, &Job::writes);
 }
 
 }  // namespace wfq::bench

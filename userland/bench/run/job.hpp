@@ -10,9 +10,6 @@
 
 namespace wfq::bench {
 
-inline constexpr std::size_t max_job_file_bytes = 64 << 10U;
-inline constexpr std::size_t max_jobs = 64;
-
 /// One section of a fio job file, which gets a cgroup and a file of its own.
 struct Job {
     std::string name;
@@ -21,6 +18,10 @@ struct Job {
     std::optional<Weight> weight = std::nullopt;
     bool target = false;
     bool sporadic = false;
+
+    /// Checks an option of a job file, under any of fio's names for it. Those that could reach
+    /// another file or run a command are dropped or refused.
+    void set_option(std::string option, const std::string& value);
 
     [[nodiscard]] bool writes() const;
     [[nodiscard]] bool direct() const;
@@ -31,6 +32,10 @@ struct Job {
     [[nodiscard]] std::uint64_t depth() const;
     /// The options as one line. Jobs that share it need be measured alone only once.
     [[nodiscard]] std::string signature() const;
+    /// The signature, then what a `wfq:` comment would say of it.
+    [[nodiscard]] std::string description() const;
+    /// The options as lines of a job file.
+    [[nodiscard]] std::string option_lines() const;
 };
 
 struct Workload {
@@ -38,10 +43,8 @@ struct Workload {
     std::vector<Job> jobs;
 
     [[nodiscard]] bool writes() const;
+    /// Only the built-in ones have a slash in their names.
+    [[nodiscard]] bool is_users_own() const { return name.find('/') == std::string::npos; }
 };
-
-/// Reads fio's job file format, in which a comment `# wfq: weight=N target sporadic` speaks of its
-/// section. Options that could reach another file or run a command are dropped or refused.
-std::vector<Job> parse_jobs(std::string_view text, const std::string& file_name);
 
 }  // namespace wfq::bench

@@ -32,6 +32,7 @@ Meter::Meter(const Disk& disk, std::span<const Cgroup> groups, probes::Probes* p
     first_counters_ = read_counters();
     latest_ = first_ = read_traffic();
     start_ = std::chrono::steady_clock::now();
+    seen_.began = std::chrono::system_clock::now();
 }
 
 Duration Meter::elapsed() const {

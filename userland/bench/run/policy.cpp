@@ -11,11 +11,12 @@
 namespace wfq::bench {
 namespace {
 
-constexpr std::array<Policy, 10> known_policies{{
+constexpr std::array<Policy, 11> known_policies{{
     no_policy,
     {"mq-deadline", "mq-deadline"},
     {"kyber", "kyber"},
     {"bfq", "bfq", "io.bfq.weight"},
+    {bfq_low_latency, "bfq", "io.bfq.weight"},
     {"io.max", "none", "io.max"},
     {"io.low", "none", "io.low"},
     {"io.latency", "none", "io.latency"},
@@ -34,22 +35,32 @@ std::string both_ways(Rate limit) {
 
 }  // namespace
 
-std::vector<Policy> find_policies(const std::vector<std::string>& names) {
-    if (names.empty()) {
-        return {known_policies.begin(), known_policies.end()};
-    }
+std::vector<Policy> find_policies(const Settings& settings) {
     std::vector<Policy> found;
-    for (const auto& name : names) {
+    if (settings.policies.empty()) {
+        found.assign(known_policies.begin(), known_policies.end());
+    }
+    for (const auto& name : settings.policies) {
         const auto* policy = std::ranges::find(known_policies, name, &Policy::name);
         if (policy == known_policies.end()) {
             std::string choices = "choose among";
             for (const auto& known : known_policies) {
                 choices += fmt::format(" {}", known.name);
             }
-            throw Error(fmt::format("no policy is called '{}'", name), choices);
+            throw Error(fmt::format("no policy is called '{}'", name),
+                        choices + ", or name another elevator with --elevators");
         }
         if (std::ranges::count(found, name, &Policy::name) == 0) {
             found.push_back(*policy);
+        }
+    }
+    for (const auto& name : settings.elevators) {
+        if (std::ranges::count(known_policies, name, &Policy::name) != 0) {
+            throw Error(fmt::format("{} is among the known policies", name),
+                        "name it with --policies");
+        }
+        if (std::ranges::count(found, name, &Policy::name) == 0) {
+            found.push_back({name, name});
         }
     }
     return found;
@@ -146,7 +157,7 @@ bool Switchboard::select(const Policy& policy, const std::map<std::string, doubl
 void Switchboard::assign(std::span<const Member> members, Duration target_latency,
                          bool unreachable_limits) {
     const double heaviest = std::ranges::max(members, {}, &Member::weight).weight.value();
-    const double scale = current_.name == "bfq" ? std::min(1.0, bfq_max_weight / heaviest) : 1;
+    const double scale = current_.scheduler == "bfq" ? std::min(1.0, bfq_max_weight / heaviest) : 1;
     if (unreachable_limits && current_.is_cost()) {
         write_line(
             root_, "io.cost.model",
@@ -169,6 +180,14 @@ void Switchboard::assign(std::span<const Member> members, Duration target_latenc
             write_line(group, current_.file,
                        fmt::format("target={}", target_latency.count() / 1000 + 1));
         }
+    }
+}
+
+void Switchboard::enforce_always(bool always) {
+    if (current_.name == "wfq") {
+        const auto tuned = settings_.tunables.find("strict_guarantees");
+        const auto usual = tuned == settings_.tunables.end() ? "0" : tuned->second;
+        disk_.write_queue("iosched/strict_guarantees", always ? "1" : usual);
     }
 }
 

@@ -25,8 +25,11 @@ struct Policy {
 
 inline constexpr Policy no_policy{"none", "none"};
 
-/// Those named, or else all.
-std::vector<Policy> find_policies(const std::vector<std::string>& names);
+/// bfq with its heuristics for interactive programs, as it is unless somebody turns them off.
+inline constexpr std::string_view bfq_low_latency = "bfq-low-latency";
+
+/// Those named, or else all; then the further elevators, whose names point into `settings`.
+std::vector<Policy> find_policies(const Settings& settings);
 
 struct Member {
     Cgroup group;
@@ -48,6 +51,8 @@ public:
     /// Gives each group its weight or limit. `target_latency` is what io.latency aims for. With
     /// `unreachable_limits`, io.max and io.cost do their accounting but hold nothing back.
     void assign(std::span<const Member> members, Duration target_latency, bool unreachable_limits);
+    /// Under wfq, sets strict_guarantees, or puts it back. Other policies have no such switch.
+    void enforce_always(bool always);
     /// Lifts the limits, so that what is left of the jobs' I/O drains at once.
     void release(std::span<const Member> members);
 

@@ -23,7 +23,8 @@ std::string Progress::after(const Step& step, const std::string& outcome, Durati
     times_.insert(std::ranges::upper_bound(times_, time), time);
     // The median, since a suspend or an emulator's clock can make one step last for days.
     const auto left = times_[(times_.size() - 1) / 2] * static_cast<Duration::rep>(total_ - done_);
-    const auto subject = step.kind == StepKind::alone         ? "alone"
+    const bool alone = step.kind == StepKind::alone || step.kind == StepKind::program_alone;
+    const auto subject = alone                                ? "alone"
                          : step.kind == StepKind::disk_figure ? "the disk's"
                                                               : step.policy.name;
     return fmt::format("[{}/{}, {} left] {} {}: {}", done_, total_, rough_time(left), subject,

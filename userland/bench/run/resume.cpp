@@ -6,6 +6,8 @@
 
 #include <fmt/format.h>
 
+#include <functional>
+
 namespace wfq::bench {
 namespace {
 
@@ -67,14 +69,12 @@ std::map<std::string, std::string> describe(const Settings& settings, const Plan
         stored["tune " + printable(name)] = printable(value);
     }
     for (const auto& workload : plan.workloads()) {
-        // Only the user's own have no slash.
-        if (workload.name.find('/') == std::string::npos) {
-            stored["jobs " + workload.name] = listed(workload.jobs, [](const Job& job) {
-                return fmt::format("{} weight={}{}{}", job.signature(),
-                                   to_string(job.weight.value_or(Weight())),
-                                   job.target ? " target" : "", job.sporadic ? " sporadic" : "");
-            });
+        if (workload.is_users_own()) {
+            stored["jobs " + workload.name] = listed(workload.jobs, std::mem_fn(&Job::description));
         }
+    }
+    if (!plan.pairings().empty()) {
+        stored["programs"] = listed(plan.pairings(), std::mem_fn(&Pairing::name));
     }
     return stored;
 }

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: MIT
 #include "bench/run/rig.hpp"
 
+#include "bench/load/page_cache.hpp"
 #include "bench/run/journal.hpp"
 #include "bench/run/meter.hpp"
 
@@ -11,9 +12,6 @@
 
 namespace wfq::bench {
 namespace {
-
-/// Small enough for a writer to reach its steady state within a fraction of a second.
-constexpr Bytes dirty_limit{std::uint64_t{64} << 20U};
 
 /// Keeps fio's own use of the CPU low.
 constexpr std::string_view lean_options =
@@ -59,13 +57,9 @@ void Rig::watch(Watch wanted) {
 }
 
 std::string Rig::section(std::size_t slot, const Job& job) const {
-    auto text =
-        fmt::format("[job{}]\ncgroup={}\nzero_buffers={:d}\n{}", slot,
-                    groups_.at(slot).path().substr(1), zeroes_, storage_.fio_options(slot, job));
-    for (const auto& [name, value] : job.options) {
-        text += fmt::format("{}={}\n", name, value);
-    }
-    return text;
+    return fmt::format("[job{}]\ncgroup={}\nzero_buffers={:d}\n{}{}", slot,
+                       groups_.at(slot).path().substr(1), zeroes_, storage_.fio_options(slot, job),
+                       job.option_lines());
 }
 
 void Rig::lay_out(std::size_t slot) {
@@ -84,8 +78,7 @@ std::string Rig::job_file(const Trial& trial) const {
         lean_options, milliseconds_of(trial.warmup),
         milliseconds_of(2 * trial.window + std::chrono::seconds(30)), trial.seed);
     for (std::size_t slot = 0; slot < trial.jobs.size(); ++slot) {
-        text += section(slot, trial.jobs[slot]);
-        text += trial.watch == Watch::cpu_only ? "" : "new_group\n";
+        text += section(slot, trial.jobs[slot]) + "new_group\n";
     }
     return text;
 }
@@ -93,11 +86,7 @@ std::string Rig::job_file(const Trial& trial) const {
 void Rig::limit_cache(std::size_t slot, const Job& job) const {
     const auto half_place = storage_.place_size().count / 2;
     if (job.writes_back()) {
-        // The cgroup's memory limit would be tidier, but Linux throttles against it from counts
-        // that are up to two seconds old, and the writer then runs in bursts.
-        const auto limit = std::min(dirty_limit.count, half_place);
-        write_attribute("/proc/sys/vm/dirty_background_bytes", std::to_string(limit / 8));
-        write_attribute("/proc/sys/vm/dirty_bytes", std::to_string(limit));
+        limit_dirty_pages(storage_.place_size());
     }
     const std::uint64_t memory = sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE);
     if (storage_.is_device() && half_place < memory) {
@@ -160,6 +149,8 @@ Observation Rig::run(const Trial& trial, const std::function<void()>& at_end) {
     const auto by_fio = fio.finish(signals_);
     for (std::size_t slot = 0; slot < std::min(seen.jobs.size(), by_fio.size()); ++slot) {
         seen.jobs[slot].fio = by_fio[slot];
+        seen.jobs[slot].fio_delay =
+            to_seconds(by_fio[slot].began.value_or(seen.began) - seen.began);
     }
     for (std::size_t slot = 0; slot < std::min(count, storage_.places()); ++slot) {
         storage_.flush(slot);

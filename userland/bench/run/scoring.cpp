@@ -29,13 +29,47 @@ double edge_bytes(const Job& job, const JobTotals& totals) {
     return request * (job.depth() + 8) + (job.direct() ? 0 : 4e6);
 }
 
+/// fio's clock and ours start its count this far apart even when all is well, in seconds.
+constexpr double fio_delay_tolerance = 0.02;
+
+/// What the probes saw of a job while fio was counting. The slice in which fio began makes it a
+/// range.
+struct BytesSeen {
+    double least = 0;
+    double most = 0;
+};
+
+/// None if fio counted some of the warm-up too, which the probes did not watch.
+std::optional<BytesSeen> seen_while_fio_counted(const Observation& seen, std::size_t job) {
+    const auto& totals = seen.jobs[job];
+    if (totals.fio_delay < -fio_delay_tolerance) {
+        return std::nullopt;
+    }
+    BytesSeen bytes{totals.bytes, totals.bytes};
+    double elapsed = 0;
+    for (const auto& slice : seen.slices) {
+        bytes.least -= elapsed < totals.fio_delay ? slice.bytes[job] : 0;
+        elapsed += slice.seconds;
+        bytes.most -= elapsed <= totals.fio_delay ? slice.bytes[job] : 0;
+    }
+    return bytes;
+}
+
+/// A job that is off when the window opens starts its count late, yet misses nothing.
+double fio_rate(const Trial& trial, const Observation& seen, std::size_t job) {
+    const auto& totals = seen.jobs[job];
+    const double seconds = seen.seconds - (trial.schedule.front()[job] ? totals.fio_delay : 0);
+    return seconds > 0 ? totals.fio.bytes / seconds : 0;
+}
+
 /// fio's figure for a buffered writer is the page cache's, and cannot be checked.
-bool disagrees_with_fio(const Job& job, const JobTotals& totals) {
+bool disagrees_with_fio(const Job& job, const JobTotals& totals, std::optional<BytesSeen> probed) {
     if (job.writes_back()) {
         return false;
     }
-    const bool bytes_differ = std::abs(totals.bytes - totals.fio.bytes) >
-                              0.1 * totals.fio.bytes + edge_bytes(job, totals);
+    const double slack = 0.1 * totals.fio.bytes + edge_bytes(job, totals);
+    const bool bytes_differ = probed && (totals.fio.bytes < probed->least - slack ||
+                                         totals.fio.bytes > probed->most + slack);
     // A call can outlast its request, by waiting for a tag or in a throttle, but not the reverse.
     const bool outlasts_call = job.direct() && job.depth() == 1 && totals.requests >= 100 &&
                                totals.fio.latency.p50_us > 0 &&
@@ -114,16 +148,17 @@ std::optional<double> share_error(const Trial& trial, std::span<const std::size_
 }  // namespace
 
 std::vector<std::string> flags_for(const Trial& trial, const Observation& seen) {
-    bool cpu_limited = seen.busy_seconds > 0.95 * seen.seconds * seen.cpus;
+    bool cpu_limited = seen.keeps_cpus_busy();
     bool missed_disk = own_bytes(seen) == 0;
     bool disagrees = false;
     for (std::size_t index = 0; index < trial.jobs.size(); ++index) {
         const auto& job = trial.jobs[index];
         const auto& totals = seen.jobs[index];
-        cpu_limited |= totals.cpu_seconds > 0.95 * seen.seconds * job.copies();
-        missed_disk |=
-            !job.writes_back() && totals.fio.bytes > 2 * totals.bytes + edge_bytes(job, totals);
-        disagrees |= disagrees_with_fio(job, totals);
+        cpu_limited |= totals.cpu_seconds > saturated * seen.seconds * job.copies();
+        const auto probed = seen_while_fio_counted(seen, index);
+        missed_disk |= !job.writes_back() && probed &&
+                       totals.fio.bytes > 2 * probed->most + edge_bytes(job, totals);
+        disagrees |= disagrees_with_fio(job, totals, probed);
     }
     std::vector<std::string> flags;
     const auto flag = [&](bool raised, const char* name) {
@@ -142,7 +177,7 @@ std::vector<std::string> flags_for(const Trial& trial, const Observation& seen) 
 results::Run score_run(const Trial& trial, const Observation& seen, std::span<const double> alone) {
     results::Run run;
     run.seconds = seen.seconds;
-    run.cpu_busy = std::clamp(seen.busy_seconds / seen.seconds / seen.cpus, 0.0, 1.0);
+    run.cpu_busy = seen.cpu_busy();
     run.flags = flags_for(trial, seen);
     for (std::size_t index = 0; index < trial.jobs.size(); ++index) {
         const auto& job = trial.jobs[index];
@@ -163,7 +198,7 @@ results::Run score_run(const Trial& trial, const Observation& seen, std::span<co
              .weight = static_cast<int>(weight_of(job)),
              .target = job.target,
              .rate = totals.bytes / seen.seconds,
-             .fio_rate = totals.fio.bytes / seen.seconds,
+             .fio_rate = fio_rate(trial, seen, index),
              .alone_rate = alone[index],
              .on_rate = on_seconds > 0 ? on_bytes / on_seconds : 0,
              .due_rate = on_seconds > 0 ? alone[index] * owed_seconds / on_seconds : 0,
@@ -213,6 +248,28 @@ results::ShareRun score_shares(const Trial& trial, const Observation& seen) {
         run.flags.emplace_back("too-few-requests");
     }
     return run;
+}
+
+results::Timing score_operations(std::span<const Operation> operations, double from, double to) {
+    double done = 0;
+    double busy = 0;
+    std::vector<double> times;
+    for (const auto& [began, ended] : operations) {
+        const double inside = std::min(ended, to) - std::max(began, from);
+        if (inside > 0) {
+            done += inside / (ended - began);
+            busy += inside;
+            times.push_back(ended - began);
+        }
+    }
+    if (times.empty()) {
+        return {};
+    }
+    std::ranges::sort(times);
+    return {.per_second = done / (to - from),
+            .mean_ms = 1e3 * busy / done,
+            .median_ms = 1e3 * times[times.size() / 2],
+            .slowest_ms = 1e3 * times.back()};
 }
 
 }  // namespace wfq::bench

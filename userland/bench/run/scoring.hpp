@@ -2,6 +2,7 @@
 // From what was seen to what is stored. The caller fills in workload, policy and repetition.
 #pragma once
 
+#include "bench/load/logbook.hpp"
 #include "bench/run/trial.hpp"
 
 namespace wfq::bench {
@@ -16,5 +17,9 @@ inline constexpr std::size_t share_window = 300;
 
 /// Needs the completions. Windows in which a group stops, or only one is left, are not judged.
 results::ShareRun score_shares(const Trial& trial, const Observation& seen);
+
+/// An operation that crosses an edge of the window counts by the part of it that lies inside, so
+/// that a program which was stuck throughout still gets a figure.
+results::Timing score_operations(std::span<const Operation> operations, double from, double to);
 
 }  // namespace wfq::bench

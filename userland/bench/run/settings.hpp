@@ -15,7 +15,7 @@ namespace wfq::bench {
 /// What a cgroup is in a workload. Indexes Settings::weights and Settings::limits.
 enum Role : std::size_t { target_role, active_role, inactive_role };
 
-/// What the user asked for. An empty list means all.
+/// What the user asked for. An empty list stands for the usual choice.
 struct Settings {
     std::filesystem::path dir;
     std::filesystem::path device;
@@ -24,7 +24,9 @@ struct Settings {
 
     std::vector<std::string> experiments;
     std::vector<std::string> policies;
+    std::vector<std::string> elevators;  ///< Measured as policies too, at their defaults.
     std::vector<std::string> workloads;
+    std::vector<std::string> programs;
     std::vector<std::filesystem::path> job_files;
     std::array<Weight, 3> weights{Weight(300), Weight(100), Weight(200)};
     std::array<Rate, 3> limits{Rate{10e6}, Rate{15e6}, Rate{25e6}};

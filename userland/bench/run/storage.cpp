@@ -1,12 +1,15 @@
 // SPDX-License-Identifier: MIT
 #include "bench/run/storage.hpp"
 
+#include "bench/load/programs.hpp"
+#include "bench/load/tree.hpp"
 #include "bench/run/device_use.hpp"
 #include "system/text.hpp"
 
 #include <fcntl.h>
 #include <fmt/core.h>
 #include <sys/stat.h>
+#include <sys/statvfs.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -18,6 +21,7 @@ namespace fs = std::filesystem;
 
 constexpr auto data_folder_name = "wfq-bench-data";
 constexpr std::string_view data_file_prefix = "wfq-job-";
+constexpr auto programs_folder_name = "wfq-programs";
 constexpr std::uint64_t mebibyte = 1U << 20U;
 constexpr Bytes least_place{16 * mebibyte};
 constexpr Bytes least_unasked_file{128 * mebibyte};
@@ -49,17 +53,39 @@ Disk disk_beneath(const Settings& settings) {
         fs::canonical(settings.dir.empty() ? settings.device : settings.dir));
 }
 
-bool is_data_file(const fs::path& path) {
+bool is_data_entry(const fs::path& path) {
     const std::string name = path.filename();
-    return name.starts_with(data_file_prefix) &&
-           parse_unsigned(name.substr(data_file_prefix.size()));
+    return name == programs_folder_name || (name.starts_with(data_file_prefix) &&
+                                            parse_unsigned(name.substr(data_file_prefix.size())));
 }
 
 /// Whether an earlier run made `folder`: after a power cut, no journal says so.
 bool is_data_folder(const fs::path& folder) {
     struct stat status {};
     return lstat(folder.c_str(), &status) == 0 && S_ISDIR(status.st_mode) &&
-           status.st_uid == geteuid() && std::ranges::all_of(list_folder(folder), is_data_file);
+           status.st_uid == geteuid() && std::ranges::all_of(list_folder(folder), is_data_entry);
+}
+
+/// Whether nobody else can have put it there, and every block of it was written.
+bool is_whole_file(const fs::path& path, Bytes size) {
+    struct stat status {};
+    const auto open_to_others = fs::perms::group_all | fs::perms::others_all;
+    return lstat(path.c_str(), &status) == 0 && S_ISREG(status.st_mode) && status.st_nlink == 1 &&
+           (fs::status(path.parent_path()).permissions() & open_to_others) == fs::perms::none &&
+           status.st_size == static_cast<off_t>(size.count) &&
+           lseek(open_file(path, O_RDONLY).get(), 0, SEEK_HOLE) == status.st_size;
+}
+
+void remove_data_entry(const fs::path& path) {
+    std::error_code error;
+    if (path.filename() == programs_folder_name) {
+        fs::remove_all(path, error);
+    } else if (is_data_entry(path)) {
+        fs::remove(path, error);
+    }
+    if (error) {
+        throw SystemError("remove " + path.string(), error.value());
+    }
 }
 
 }  // namespace
@@ -94,7 +120,7 @@ results::Disk Storage::describe() const {
             .modelled = is_present(sysfs / "model/read_mbps")};
 }
 
-void Storage::divide(std::size_t places, std::optional<Bytes> file_size) {
+void Storage::divide(std::size_t places, std::optional<Bytes> file_size, bool programs) {
     places_ = places;
     place_size_ = is_device()
                       ? Bytes{std::max<off_t>(lseek(handle_.get(), 0, SEEK_END), 0) / places}
@@ -109,33 +135,82 @@ void Storage::divide(std::size_t places, std::optional<Bytes> file_size) {
     }
     double free = fs::space(folder_.parent_path()).available;
     for (const auto& leftover : list_folder(folder_)) {
-        free += fs::file_size(leftover);
+        free += fs::is_regular_file(leftover) ? fs::file_size(leftover) : 0;
     }
     // A little is kept for the file system's own needs.
-    const auto needed = [&] { return 1.05 * place_size_.count * places; };
+    const auto needed = [&] {
+        return 1.05 * (place_size_.count * places + (programs ? programs_size().count : 0));
+    };
     while (!file_size && needed() > free && place_size_ > least_unasked_file) {
         place_size_.count /= 2;
     }
     if (needed() > free) {
-        throw Error(fmt::format("{} has {:.0f} MB free, and {} files of {} need {:.0f} MB",
-                                folder_.parent_path().string(), free / 1e6, places,
-                                to_string(place_size_), needed() / 1e6),
+        throw Error(fmt::format("{} has {:.0f} MB free, and with files of {} this needs {:.0f} MB",
+                                folder_.parent_path().string(), free / 1e6, to_string(place_size_),
+                                needed() / 1e6),
                     "free some space, or lower --file-size");
     }
+    if (programs) {
+        require_inodes();
+    }
 }
 
-void Storage::create_folder() {
-    remove_data_folder(folder_);
-    if (mkdir(folder_.c_str(), 0700) != 0) {
-        throw SystemError("create " + folder_.string());
+Bytes Storage::programs_size() const {
+    // The tree, what a neighbour writes, and the database.
+    return programs_space + Bytes{place_size_.count * 5 / 2};
+}
+
+void Storage::require_inodes() const {
+    constexpr std::uint64_t for_programs = 2000;
+    const auto for_tree = place_size_.count / leaf_size.count * entries_per_leaf;
+    const auto needed = for_tree + for_tree / 100 + for_programs;
+    // A file system with no fixed number of them reports none.
+    if (struct statvfs status{}; statvfs(folder_.parent_path().c_str(), &status) == 0 &&
+                                 status.f_files > 0 && status.f_favail < needed) {
+        throw Error(fmt::format("{} has room for {} more files, and the programs need {}",
+                                folder_.parent_path().string(), status.f_favail, needed),
+                    "lower --file-size");
+    }
+}
+
+std::vector<std::size_t> Storage::create_folder() {
+    std::vector<std::size_t> unwritten;
+    std::vector<fs::path> kept;
+    for (std::size_t slot = 0; slot < places_; ++slot) {
+        const auto file = folder_ / fmt::format("{}{}", data_file_prefix, slot);
+        if (is_data_folder(folder_) && is_whole_file(file, place_size_)) {
+            kept.push_back(file);
+        } else {
+            unwritten.push_back(slot);
+        }
+    }
+    if (kept.empty()) {
+        remove_data_folder(folder_);
+        if (mkdir(folder_.c_str(), 0700) != 0) {
+            throw SystemError("create " + folder_.string());
+        }
+    }
+    for (const auto& entry : list_folder(folder_)) {
+        if (std::ranges::count(kept, entry) == 0) {
+            remove_data_entry(entry);
+        }
     }
     handle_ = open_file(folder_, O_RDONLY | O_DIRECTORY | O_NOFOLLOW);
+    return unwritten;
 }
 
-// fio gives meanings to ':', '#', '$' and more in a name, so it never sees the user's.
+// fio gives meanings to ':', '#', '$' and more in a name, and so do tar and find.
+std::string Storage::handle_path() const {
+    return fmt::format("/proc/{}/fd/{}", getpid(), handle_.get());
+}
+
 std::string Storage::path_of(std::size_t slot) const {
-    const auto handle = fmt::format("/proc/{}/fd/{}", getpid(), handle_.get());
-    return is_device() ? handle : fmt::format("{}/{}{}", handle, data_file_prefix, slot % places_);
+    return is_device() ? handle_path()
+                       : fmt::format("{}/{}{}", handle_path(), data_file_prefix, slot % places_);
+}
+
+fs::path Storage::programs_folder() const {
+    return fs::path(handle_path()) / programs_folder_name;
 }
 
 std::string Storage::fio_options(std::size_t slot, const Job& job) const {
@@ -160,9 +235,7 @@ void remove_data_folder(const fs::path& folder) {
         return;
     }
     for (const auto& file : list_folder(folder)) {
-        if (is_data_file(file) && unlink(file.c_str()) != 0) {
-            throw SystemError("remove " + file.string());
-        }
+        remove_data_entry(file);
     }
     if (rmdir(folder.c_str()) != 0) {
         throw SystemError("remove " + folder.string());

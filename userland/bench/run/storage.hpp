@@ -22,21 +22,28 @@ public:
     /// The folder that will hold the files; empty for a device.
     [[nodiscard]] const std::filesystem::path& folder() const { return folder_; }
 
-    /// Divides the space into `places`, and throws if there is too little of it.
-    void divide(std::size_t places, std::optional<Bytes> file_size);
+    /// Divides the space into `places`, leaves room for the experiment `programs` if it is to run,
+    /// and throws if there is too little.
+    void divide(std::size_t places, std::optional<Bytes> file_size, bool programs);
     [[nodiscard]] std::size_t places() const { return places_; }
     [[nodiscard]] Bytes place_size() const { return place_size_; }
-    [[nodiscard]] Bytes total_size() const { return {place_size_.count * places_}; }
+    /// The most that the experiment `programs` takes.
+    [[nodiscard]] Bytes programs_size() const;
 
-    /// Makes the folder, in which the jobs then make their files.
-    void create_folder();
+    /// Makes the folder, and returns the places whose files have yet to be written. A whole file
+    /// that is there already, as after a power cut, is kept.
+    std::vector<std::size_t> create_folder();
+    /// These paths hold none of the user's text.
+    [[nodiscard]] std::string path_of(std::size_t slot) const;
+    [[nodiscard]] std::filesystem::path programs_folder() const;
     /// The lines that point a fio job at its place. Readers beyond the last place start over.
     [[nodiscard]] std::string fio_options(std::size_t slot, const Job& job) const;
     /// Writes out what the job left dirty, and drops its place from the page cache.
     void flush(std::size_t slot) const;
 
 private:
-    [[nodiscard]] std::string path_of(std::size_t slot) const;
+    [[nodiscard]] std::string handle_path() const;
+    void require_inodes() const;
 
     Disk disk_;
     std::filesystem::path folder_;

@@ -5,6 +5,7 @@
 #include "bench/run/fio.hpp"
 #include "bench/run/job.hpp"
 
+#include <algorithm>
 #include <span>
 
 namespace wfq::bench {
@@ -40,6 +41,9 @@ struct JobTotals {
     results::Latency latency{};
     double cpu_seconds = 0;
     FioTotals fio{};
+    /// Seconds from the start of the window until fio began to count. From 3.42 on, fio looks at
+    /// its ramp_time only once a second, so this may be far from zero either way.
+    double fio_delay = 0;
 };
 
 struct Completed {
@@ -48,8 +52,12 @@ struct Completed {
     double bytes = 0;
 };
 
+/// A CPU that is busier than this limits what is measured.
+inline constexpr double saturated = 0.95;
+
 struct Observation {
     double seconds = 0;
+    std::chrono::system_clock::time_point began{};
     std::vector<Slice> slices{};
     std::vector<JobTotals> jobs{};
     std::vector<Completed> completions{};
@@ -58,6 +66,10 @@ struct Observation {
     double busy_seconds = 0;  ///< Of all CPUs.
     double cpus = 1;
     bool dropped = false;  ///< The probes missed something.
+
+    /// From 0 to 1, over all CPUs.
+    [[nodiscard]] double cpu_busy() const { return std::min(busy_seconds / seconds / cpus, 1.0); }
+    [[nodiscard]] bool keeps_cpus_busy() const { return cpu_busy() > saturated; }
 };
 
 }  // namespace wfq::bench
