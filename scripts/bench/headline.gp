@@ -14,8 +14,8 @@ set border 2
 set ytics scale 0 nomirror
 set style fill solid noborder
 
-array titles = ["Workloads with every group at its due", "Mean use of the disk", "Mean total MB/s"]
-caption(panel) = panel == 1 ? strcol(5) : sprintf(panel == 2 ? "%.2f" : "%.0f", column(panel + 1))
+array titles = ["Workloads with all at their due", "Mean use of the disk", "Mean total MB/s"]
+caption(panel) = panel == 1 ? strcol(5) : sprintf(panel == 2 ? "%.2f" : "%.1f", column(panel + 1))
 do for [panel = 1:3] {
     set xrange [*:*]
     set yrange [*:*]

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: MIT
 #include "bench/run/bench.hpp"
 
-#include "bench/report/report.hpp"
 #include "cli/command.hpp"
+#include "bench/report/report.hpp"
 #include "system/text.hpp"
 
 #include <fmt/core.h>
@@ -13,8 +13,6 @@ namespace wfq::cli {
 namespace {
 
 using namespace std::chrono_literals;
-
-constexpr auto elevator_letters = "abcdefghijklmnopqrstuvwxyz0123456789_-";
 
 /// Those with units or defaults that depend on others stay text until the command runs.
 struct BenchOptions {
@@ -85,12 +83,6 @@ bench::Settings settings_of(const BenchOptions& options) {
         }
         settings.tunables[tunable.substr(0, end)] = tunable.substr(end + 1);
     }
-    for (const auto& name : settings.elevators) {
-        if (name.empty() || name.find_first_not_of(elevator_letters) != std::string::npos) {
-            throw Error(fmt::format("--elevators cannot take '{}'", name),
-                        "give a name as /sys/block/DISK/queue/scheduler lists it");
-        }
-    }
     return settings;
 }
 
@@ -125,20 +117,14 @@ void add_workload_options(CLI::App& group, BenchOptions& options) {
     const auto list = [&](const char* name, auto& values, const char* help) {
         return group.add_option(name, values, help)->delimiter(',');
     };
-    list("--experiments", settings.experiments,
-         "What to measure (matrix, shares and cpu; or what is chosen below)")
-        ->check(CLI::IsMember({"matrix", "mixes", "shares", "cpu", "programs"}));
+    list("--experiments", settings.experiments, "All; only the matrix if workloads are chosen")
+        ->check(CLI::IsMember({"matrix", "shares", "cpu"}));
     list("--policies", settings.policies,
-         "Among none, mq-deadline, kyber, bfq, bfq-low-latency, io.max, io.low, io.latency, "
-         "io.cost, io.cost-measured and wfq (all that suit the experiment)");
-    list("--elevators", settings.elevators, "Further elevators to measure, by the kernel's names");
-    list(
-        "--workloads", settings.workloads,
-        "Targets (random, sequential), crowds (sequential-readers, sequential-writers, "
-        "mixed-readers, mixed-writers, random-readers, sporadic), TARGET/CROWD, or mix/NAME (all)");
-    list("--programs", settings.programs,
-         "Programs (pgbench, pgbench-read, sqlite, sqlite-paced, log, start), neighbours (dd, tar, "
-         "rm, find), one-cgroup, two-cgroups, or several with slashes between (all)");
+         "Among none, mq-deadline, kyber, bfq, io.max, io.low, io.latency, io.cost, "
+         "io.cost-measured and wfq (all)");
+    list("--workloads", settings.workloads,
+         "Targets (random, sequential), crowds (sequential-readers, sequential-writers, "
+         "mixed-readers, mixed-writers, random-readers, sporadic) or TARGET/CROWD (all)");
     group.add_option("--jobs", settings.job_files, "Your own fio job files, one workload each");
     list("--weights", options.weights,
          "Of the target, an interferer, an inactive one (300,100,200)")
@@ -167,7 +153,7 @@ void add_time_options(CLI::App& group, BenchOptions& options) {
 const Commands bench_command([](CLI::App& app) {
     auto options = std::make_shared<BenchOptions>();
     auto& settings = options->settings;
-    auto* command = app.add_subcommand("run", "Compare wfq with its rivals on a disk");
+    auto* command = app.add_subcommand("run", "Compare wfq with its rivals on a disk, using fio");
     add_place_options(*command->add_option_group("Where"), *options);
     add_workload_options(*command->add_option_group("What"), *options);
     add_time_options(*command->add_option_group("How long"), *options);
@@ -182,7 +168,6 @@ const Commands bench_command([](CLI::App& app) {
   wfqctl bench --dir /srv --dry-run
   wfqctl bench --dir /srv --quick
   wfqctl bench --device /dev/sdb --policies none,bfq,wfq --workloads random
-  wfqctl bench --dir /srv --programs pgbench/dd,start/one-cgroup --repetitions 3
   wfqctl bench --dir /srv --jobs database.fio --repetitions 3 -o database.json)");
     command->callback([options] { run_bench(*options); });
 });
