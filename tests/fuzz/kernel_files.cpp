@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: MIT
 // links: wfq_weights
+#include "ctl/weights/ledger.hpp"
 #include "system/io_stat.hpp"
 #include "system/mounts.hpp"
 #include "system/table.hpp"
 #include "system/text.hpp"
-#include "ctl/weights/ledger.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
     const std::string_view text{reinterpret_cast<const char*>(data), size};

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 #include "../system/fake_machine.hpp"
-#include "system/table.hpp"
 #include "ctl/top/screen.hpp"
+#include "system/table.hpp"
 
 namespace wfq::top {
 namespace {

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: MIT
 #include "bench/run/bench.hpp"
 
-#include "cli/command.hpp"
 #include "bench/report/report.hpp"
+#include "cli/command.hpp"
 #include "system/text.hpp"
 
 #include <fmt/core.h>

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: MIT
-#include "coord/cli/commands.hpp"
 #include "coord/bench/experiments.hpp"
+#include "coord/cli/commands.hpp"
 #include "results/file.hpp"
 #include "system/text.hpp"
 

@@ -2,9 +2,9 @@
 #include "ctl/cli/options.hpp"
 #include "ctl/cli/output.hpp"
 #include "ctl/elevator/selection.hpp"
-#include "system/table.hpp"
 #include "ctl/weights/group_names.hpp"
 #include "ctl/weights/hierarchy.hpp"
+#include "system/table.hpp"
 
 namespace wfq::cli::sharing {
 namespace {

@@ -2,11 +2,11 @@
 #include "ctl/cli/options.hpp"
 #include "ctl/cli/output.hpp"
 #include "ctl/elevator/selection.hpp"
-#include "system/process.hpp"
-#include "system/table.hpp"
 #include "ctl/weights/group_names.hpp"
 #include "ctl/weights/run.hpp"
 #include "ctl/weights/setting.hpp"
+#include "system/process.hpp"
+#include "system/table.hpp"
 
 namespace wfq::cli::sharing {
 namespace {

@@ -2,8 +2,8 @@
 #include "ctl/control/metrics.hpp"
 
 #include "ctl/control/log.hpp"
-#include "system/io_stat.hpp"
 #include "ctl/weights/lines.hpp"
+#include "system/io_stat.hpp"
 
 #include <prometheus/collectable.h>
 #include <prometheus/exposer.h>

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: MIT
 #pragma once
 
+#include "ctl/weights/hierarchy.hpp"
 #include "probes/probes.hpp"
 #include "system/disk.hpp"
-#include "ctl/weights/hierarchy.hpp"
 
 namespace wfq::top {
 

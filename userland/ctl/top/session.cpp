@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: MIT
 #include "ctl/top/session.hpp"
 
-#include "system/signals.hpp"
 #include "ctl/top/monitor.hpp"
 #include "ctl/top/screen.hpp"
 #include "ctl/top/terminal.hpp"
 #include "ctl/weights/setting.hpp"
+#include "system/signals.hpp"
 
 #include <unistd.h>
 

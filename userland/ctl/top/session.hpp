@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: MIT
 #pragma once
 
-#include "system/machine.hpp"
 #include "ctl/top/view.hpp"
+#include "system/machine.hpp"
 
 #include <functional>
 

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: MIT
 #pragma once
 
-#include "system/io_stat.hpp"
 #include "ctl/weights/lines.hpp"
+#include "system/io_stat.hpp"
 
 #include <vector>
 

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: MIT
 #include "ctl/weights/run.hpp"
 
+#include "ctl/weights/setting.hpp"
 #include "system/process.hpp"
 #include "system/signals.hpp"
 #include "system/text.hpp"
-#include "ctl/weights/setting.hpp"
 
 #include <fmt/core.h>
 #include <unistd.h>

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: MIT
 #include "ctl/weights/setting.hpp"
 
+#include "ctl/weights/ledger.hpp"
 #include "system/file.hpp"
 #include "system/text.hpp"
-#include "ctl/weights/ledger.hpp"
 
 #include <fmt/core.h>
 

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: MIT
 #pragma once
 
-#include "system/machine.hpp"
 #include "ctl/weights/lines.hpp"
+#include "system/machine.hpp"
 
 namespace wfq::weights {
 

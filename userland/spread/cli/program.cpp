@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: MIT
 #include "cli/command.hpp"
 
-const wfq::cli::Program wfq::cli::program{"wfq-spread", "Stripe files over directories, around the slow ones."};
+const wfq::cli::Program wfq::cli::program{"wfq-spread",
+                                          "Stripe files over directories, around the slow ones."};

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: MIT
-#include "spread/cli/commands.hpp"
-#include "spread/cli/output.hpp"
 #include "bench/report/report.hpp"
 #include "results/file.hpp"
+#include "spread/cli/commands.hpp"
+#include "spread/cli/output.hpp"
 #include "spread/simulation.hpp"
 #include "system/table.hpp"
 
