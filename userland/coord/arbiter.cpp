@@ -42,12 +42,14 @@ Arbiter::Arbiter(const Rules& rules)
 
 void Arbiter::join(Client& client, const protocol::Hello& hello) {
     check_job_name(hello.job);
+    check_class_name(hello.job_class);
     const Weight weight(static_cast<std::int64_t>(hello.weight));
     if (hello.period_ns > INT64_MAX) {
         throw Error("the period is out of range");
     }
     client.job_ = &job_named(std::string(hello.job));
-    client.job_->joined(weight, Duration(hello.period_ns));
+    client.job_->joined(weight, Duration(hello.period_ns), hello.job_class);
+    client.job_->choose_weight(site_weights_);
 }
 
 void Arbiter::ask(Client& client, const protocol::Ask& ask, Time now) {
@@ -63,8 +65,7 @@ void Arbiter::ask(Client& client, const protocol::Ask& ask, Time now) {
     if (job.weight() > heaviest_ || now - weighed_at_ > 250ms) {
         weigh_jobs(now);
     }
-    const std::uint64_t turn = rules_.turn.count * job.weight().value() / heaviest_.value();
-    dispatcher_.set_weight(job.set(), {std::max<std::uint64_t>(turn, 1)});
+    set_turn(job);
     dispatcher_.set_period(job.set(), job.period());
 
     // A first request has no think time; a long one is capped, so that it is soon forgiven.
@@ -77,6 +78,8 @@ void Arbiter::ask(Client& client, const protocol::Ask& ask, Time now) {
                        0,        &client,    job.set(),  direction};
     client.ticket_ = dispatcher_.submit(client.request_, now);
     client.stage_ = Stage::waiting;
+    client.doubted_ = false;
+    waiters_.insert(&client);
     client.since_ = now;
 }
 
@@ -95,12 +98,17 @@ void Arbiter::done(Client& client, const protocol::Done& done, Time now) {
     }
 }
 
+void Arbiter::unseen(Client& client, const protocol::Unseen& unseen) {
+    client.job_->moved(unseen);
+}
+
 void Arbiter::leave(Client& client, Time now) {
     if (!client.has_joined()) {
         return;
     }
     if (client.is_waiting()) {
         dispatcher_.cancel(client.ticket_);
+        waiters_.erase(&client);
         client.job_->ended(now);
         client.stage_ = Stage::ended;
     } else if (client.stage_ == Stage::granted) {
@@ -108,6 +116,19 @@ void Arbiter::leave(Client& client, Time now) {
     }
     std::erase(expected_, &client);
     std::exchange(client.job_, nullptr)->left(now);
+}
+
+void Arbiter::set_site_weights(SiteWeights weights, Time now) {
+    site_weights_ = std::move(weights);
+    for (auto& [name, job] : jobs_) {
+        job.choose_weight(site_weights_);
+    }
+    weigh_jobs(now);
+    for (const auto& [name, job] : jobs_) {
+        if (job.is_busy(now)) {
+            set_turn(job);
+        }
+    }
 }
 
 std::optional<Time> Arbiter::advance(Time now) {
@@ -187,6 +208,11 @@ void Arbiter::weigh_jobs(Time now) {
     }
 }
 
+void Arbiter::set_turn(const Job& job) {
+    const std::uint64_t turn = rules_.turn.count * job.weight().value() / heaviest_.value();
+    dispatcher_.set_weight(job.set(), {std::max<std::uint64_t>(turn, 1)});
+}
+
 /// A turn of tiny or scattered requests, charged by the byte, would keep the storage for minutes.
 Bytes Arbiter::price(const Client& client, const protocol::Ask& ask) const {
     const sched::Request& last = client.request_;
@@ -242,8 +268,12 @@ void Arbiter::grant(Client& client, Time now) {
     client.lease_end_ = now + rules_.lease + time_for(length, slowest_storage);
     client.predicted_end_ = now + time_for(std::min(in_flight_, length + rules_.run), bandwidth()) -
                             rules_.network_delay;
+    waiters_.erase(&client);
     holders_.push_back(&client);
     client.on_grant_();
+    if (client.doubted_) {
+        end_grant(client, now);
+    }
 }
 
 void Arbiter::free_place(Client& client) {
@@ -266,7 +296,8 @@ void Arbiter::expire(Time now) {
         Client& client = *holders_[index];
         if (client.lease_end_ <= now) {
             client.job_->lease_expired();
-            end_grant(client, now);
+            doubt(*client.job_, now);
+            index = 0;
             continue;
         }
         if (client.predicted_end_ <= now && may_predict()) {
@@ -277,6 +308,20 @@ void Arbiter::expire(Time now) {
     std::erase_if(expected_, [&](const Client* client) {
         return client->since_ + rules_.anticipation <= now;
     });
+}
+
+/// A job whose lease has run out is most likely suspended, with all of its ranks. Each of those
+/// that wait would then sit out a lease of its own. So their grants will keep no place: a rank that
+/// is alive after all does one request out of order, and its next one is treated as usual.
+void Arbiter::doubt(const Job& job, Time now) {
+    for (Client* const waiter : waiters_) {
+        waiter->doubted_ = waiter->doubted_ || waiter->job_ == &job;
+    }
+    for (Client* const holder : std::vector(holders_)) {
+        if (holder->job_ == &job) {
+            end_grant(*holder, now);
+        }
+    }
 }
 
 }  // namespace wfq::coord

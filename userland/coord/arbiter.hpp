@@ -7,6 +7,7 @@
 
 #include <functional>
 #include <map>
+#include <set>
 
 namespace wfq::coord {
 
@@ -27,7 +28,7 @@ struct Rules {
     std::optional<Rate> bandwidth{};  ///< learnt unless given
 };
 
-/// One thread of a job: it has at most one request.
+/// One connection of a job: it has at most one request.
 class Client {
 public:
     explicit Client(std::function<void()> on_grant) : on_grant_(std::move(on_grant)) {}
@@ -47,6 +48,7 @@ private:
     Time lease_end_{};
     Time predicted_end_{};
     bool overdue_ = false;  ///< its place went to another on a prediction
+    bool doubted_ = false;  ///< it was waiting when a lease of its job ran out
     std::optional<Duration> think_time_;
 };
 
@@ -59,7 +61,10 @@ public:
     void join(Client& client, const protocol::Hello& hello);
     void ask(Client& client, const protocol::Ask& ask, Time now);
     void done(Client& client, const protocol::Done& done, Time now);
+    void unseen(Client& client, const protocol::Unseen& unseen);
     void leave(Client& client, Time now);
+    /// They apply at once, to waiting requests too.
+    void set_site_weights(SiteWeights weights, Time now);
 
     /// Returns when it must be called again, if nothing happens before.
     std::optional<Time> advance(Time now);
@@ -70,6 +75,7 @@ private:
     Job& job_named(const std::string& name);
     void forget_oldest_finished_job();
     void weigh_jobs(Time now);
+    void set_turn(const Job& job);
     [[nodiscard]] Bytes price(const Client& client, const protocol::Ask& ask) const;
     [[nodiscard]] Rate bandwidth() const;
     void learn_bandwidth(const Client& client, Time now);
@@ -80,14 +86,17 @@ private:
     void free_place(Client& client);
     void end_grant(Client& client, Time now);
     void expire(Time now);
+    void doubt(const Job& job, Time now);
 
     Rules rules_;
+    SiteWeights site_weights_;
     sched::Dispatcher dispatcher_;
     std::map<std::string, Job> jobs_;
     std::vector<sched::SetId> free_sets_;
     Time weighed_at_{};
     Weight heaviest_{Weight::least};
 
+    std::set<Client*> waiters_;
     std::vector<Client*> holders_;   ///< of a lease
     std::vector<Client*> expected_;  ///< to ask again soon; each keeps its place meanwhile
     sched::Request last_granted_{};

@@ -31,10 +31,23 @@ void check_job_name(std::string_view name) {
     }
 }
 
-void Job::joined(Weight weight, Duration period) {
+void check_class_name(std::string_view name) {
+    if (name.size() > protocol::max_class_bytes || printable(name) != name) {
+        throw Error(fmt::format("a class's name must be at most {} bytes of printable UTF-8",
+                                protocol::max_class_bytes),
+                    "give another with --class");
+    }
+}
+
+void Job::joined(Weight weight, Duration period, std::string_view job_class) {
     ++status_.clients;
-    weight_ = weight;
+    asked_weight_ = weight;
     given_period_ = period;
+    status_.details.job_class = job_class;
+}
+
+void Job::choose_weight(const SiteWeights& site) {
+    chosen_ = site.choose(status_.name, status_.details.job_class, asked_weight_);
 }
 
 void Job::left(Time now) {
@@ -76,6 +89,11 @@ void Job::moved(const protocol::Done& done, Time now) {
     faded_at_ = now;
 }
 
+void Job::moved(const protocol::Unseen& unseen) {
+    status_.details.unseen_read_bytes += unseen.read_bytes;
+    status_.details.unseen_written_bytes += unseen.written_bytes;
+}
+
 bool Job::is_busy(Time now) const {
     return outstanding_ > 0 || (first_ask_ && now - last_active_ < recent);
 }
@@ -95,7 +113,8 @@ Duration Job::period() const {
 
 JobStatus Job::status(Time now) const {
     JobStatus status = status_;
-    status.weight = weight_.value();
+    status.weight = chosen_.weight.value();
+    status.details.weight_source = chosen_.source;
     status.period_ns = period().count();
     status.recent_bytes_per_second =
         static_cast<protocol::Number>(fading_bytes_ * fade(now - faded_at_) / to_seconds(recent));

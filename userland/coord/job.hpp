@@ -2,6 +2,7 @@
 #pragma once
 
 #include "coord/protocol.hpp"
+#include "coord/site_weights.hpp"
 #include "libwfq/policy.hpp"
 #include "system/units.hpp"
 
@@ -11,18 +12,23 @@
 namespace wfq::coord {
 
 using sched::Time;
-using JobStatus = protocol::JobStatus<std::string>;
+
+struct JobStatus : protocol::JobStatus<std::string> {
+    protocol::JobDetails<std::string> details;
+};
 
 /// Throws unless `name` is printable and fits the protocol.
 void check_job_name(std::string_view name);
+void check_class_name(std::string_view name);
 
 /// What the server knows about all the clients of one name.
 class Job {
 public:
     Job(std::string name, sched::SetId set) : set_(set) { status_.name = std::move(name); }
 
-    /// The newest client's weight and period apply to the whole job.
-    void joined(Weight weight, Duration period);
+    /// The newest client's weight, period and class apply to the whole job.
+    void joined(Weight weight, Duration period, std::string_view job_class);
+    void choose_weight(const SiteWeights& site);
     void left(Time now);
 
     void asked(const protocol::Ask& ask, Time now);
@@ -30,9 +36,10 @@ public:
     void ended(Time now);
     void lease_expired() { ++status_.expired_leases; }
     void moved(const protocol::Done& done, Time now);
+    void moved(const protocol::Unseen& unseen);
 
     [[nodiscard]] sched::SetId set() const { return set_; }
-    [[nodiscard]] Weight weight() const { return weight_; }
+    [[nodiscard]] Weight weight() const { return chosen_.weight; }
     [[nodiscard]] bool has_clients() const { return status_.clients > 0; }
     [[nodiscard]] Time last_active() const { return last_active_; }
     /// Whether it has a request, or had one in the last second.
@@ -45,7 +52,8 @@ public:
 
 private:
     sched::SetId set_;
-    Weight weight_;
+    Weight asked_weight_;
+    ChosenWeight chosen_;
     JobStatus status_;
     std::uint64_t outstanding_ = 0;
     protocol::Ask last_ask_;

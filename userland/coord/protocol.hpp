@@ -15,10 +15,12 @@ using Number = std::uint64_t;
 using Text = std::string_view;
 
 inline constexpr Number magic = 0x44524f4f43514657;  // "WFQCOORD"
-inline constexpr Number version = 1;
+inline constexpr Number version = 2;
+inline constexpr Number oldest_version = 1;
 inline constexpr std::size_t header_bytes = 4;
 inline constexpr std::size_t max_body_bytes = 508;
 inline constexpr std::size_t max_name_bytes = 128;
+inline constexpr std::size_t max_class_bytes = 64;
 inline constexpr std::size_t max_token_bytes = 256;
 /// No system call moves more.
 inline constexpr Number max_length = Number{1} << 31U;
@@ -39,9 +41,13 @@ struct Hello {
     Number period_ns = 0;  ///< 0 leaves it to the server to learn
     Text job{};
     Text token{};
+    Text job_class{};  ///< since version 2
     void fields(auto& visit) {
         preamble.fields(visit);
         visit(weight, period_ns, job, token);
+        if (preamble.version >= 2) {
+            visit(job_class);
+        }
     }
 };
 
@@ -63,6 +69,15 @@ struct Ask {
 /// Ends the client's grant, if it has one, and counts the bytes moved since its last report.
 struct Done {
     static constexpr Number type = 7;
+    Number read_bytes = 0;
+    Number written_bytes = 0;
+    void fields(auto& visit) { visit(read_bytes, written_bytes); }
+};
+
+/// Counts bytes that the process has moved without the client, since its last such report.
+struct Unseen {
+    static constexpr Number type = 11;
+    static constexpr Number since_version = 2;
     Number read_bytes = 0;
     Number written_bytes = 0;
     void fields(auto& visit) { visit(read_bytes, written_bytes); }
@@ -110,6 +125,20 @@ struct JobStatus {
     void fields(auto& visit) {
         visit(name, weight, period_ns, clients, requests, read_bytes, written_bytes, elapsed_ns,
               recent_bytes_per_second, total_wait_ns, longest_wait_ns, expired_leases);
+    }
+};
+
+/// Follows each JobStatus.
+template <typename String>
+struct JobDetails {
+    static constexpr Number type = 12;
+    static constexpr Number since_version = 2;
+    String job_class{};
+    String weight_source{};
+    Number unseen_read_bytes = 0;
+    Number unseen_written_bytes = 0;
+    void fields(auto& visit) {
+        visit(job_class, weight_source, unseen_read_bytes, unseen_written_bytes);
     }
 };
 

@@ -3,7 +3,9 @@
 
 #include "coord/listener.hpp"
 #include "coord/session.hpp"
+#include "system/text.hpp"
 
+#include <fmt/core.h>
 #include <sys/resource.h>
 #include <asio/basic_socket_acceptor.hpp>
 #include <asio/generic/stream_protocol.hpp>
@@ -22,6 +24,7 @@ using Clock = std::chrono::steady_clock;
 
 constexpr std::size_t max_connections = 16384;
 constexpr Duration heartbeat = std::chrono::milliseconds(250);
+constexpr Duration weights_interval = std::chrono::milliseconds(500);
 /// A connection that has not joined a job by then is closed.
 constexpr Duration time_to_join = std::chrono::seconds(10);
 /// Room for the largest status; a peer that lets more pile up is not reading.
@@ -29,15 +32,6 @@ constexpr std::size_t max_unsent_bytes = 2U << 20U;
 
 Time clock_now() {
     return Clock::now().time_since_epoch();
-}
-
-Endpoint guarded_endpoint(const Address& address, const std::string& token) {
-    const Endpoint endpoint = Endpoint::resolve(address);
-    if (!endpoint.is_local() && token.empty()) {
-        throw Error("other machines could reach " + to_string(address) + ", and there is no token",
-                    "give a secret with --token-file, or listen on loopback");
-    }
-    return endpoint;
 }
 
 void raise_descriptor_limit() {
@@ -49,6 +43,15 @@ void raise_descriptor_limit() {
 }
 
 }  // namespace
+
+Endpoint guarded_endpoint(const Address& address, const std::string& token) {
+    const Endpoint endpoint = Endpoint::resolve(address);
+    if (!endpoint.is_local() && token.empty()) {
+        throw Error("other machines could reach " + to_string(address) + ", and there is no token",
+                    "give a secret with --token-file, or listen on loopback");
+    }
+    return endpoint;
+}
 
 /// Closing the socket fails the read that is always pending, whose handler then cleans up.
 class Connection : public std::enable_shared_from_this<Connection> {
@@ -115,6 +118,12 @@ public:
         signals_.async_wait([this](std::error_code, int) { stop(); });
     }
 
+    void follow_weights(const std::filesystem::path& file) {
+        weights_file_ = WeightsFile(file);
+        apply_weights();
+        keep_following_weights();
+    }
+
 private:
     using Connections = std::list<std::shared_ptr<Connection>>;
 
@@ -170,6 +179,27 @@ private:
         });
     }
 
+    void apply_weights() {
+        if (auto weights = weights_file_.read_if_changed()) {
+            const Time now = clock_now();
+            arbiter_.set_site_weights(std::move(*weights), now);
+            advance(now);
+        }
+    }
+
+    void keep_following_weights() {
+        weights_timer_.expires_after(weights_interval);
+        weights_timer_.async_wait([this](std::error_code) {
+            try {
+                apply_weights();
+            } catch (const Error& error) {
+                fmt::print(stderr, "wfq-coord: {}; the weights stay as they were\n",
+                           printable(error.what()));
+            }
+            keep_following_weights();
+        });
+    }
+
     void keep_beating() {
         if (connections_.empty() || std::exchange(beating_, true)) {
             return;
@@ -197,6 +227,8 @@ private:
     asio::steady_timer accept_timer_{context_};
     asio::steady_timer heartbeat_timer_{context_};
     asio::steady_timer wake_timer_{context_};
+    asio::steady_timer weights_timer_{context_};
+    WeightsFile weights_file_{std::filesystem::path()};
     Connections connections_;
     Time wake_ = Time::max();
     bool beating_ = false;
@@ -209,6 +241,10 @@ Server::~Server() = default;
 
 const Address& Server::address() const {
     return loop_->address();
+}
+
+void Server::follow_weights(const std::filesystem::path& file) {
+    loop_->follow_weights(file);
 }
 
 void Server::run() {

@@ -16,6 +16,9 @@ public:
     ~Server();
 
     [[nodiscard]] const Address& address() const;
+    /// Applies the weights in `file`, and then each change to it. Throws if it is bad now; a later
+    /// mistake goes to standard error, and the weights stay as they were. Call it before run().
+    void follow_weights(const std::filesystem::path& file);
     /// Serves until stop().
     void run();
     /// Any thread may call it.
@@ -27,5 +30,8 @@ private:
     class Loop;
     std::unique_ptr<Loop> loop_;
 };
+
+/// Throws if other machines could connect and there is no token.
+Endpoint guarded_endpoint(const Address& address, const std::string& token);
 
 }  // namespace wfq::coord

@@ -29,7 +29,7 @@ Session::Session(Arbiter& arbiter, std::string_view token, Send send_bytes)
 bool Session::receive(Time now) {
     try {
         while (const auto frame = inbox_.take()) {
-            if (greeted_) {
+            if (version_ != 0) {
                 serve(*frame, now);
             } else {
                 greet(*frame);
@@ -54,9 +54,9 @@ void Session::greet(const protocol::Frame& frame) {
     if (!preamble || preamble->magic != protocol::magic) {
         throw Error("this is a wfq coordinator, and the first message was not its greeting");
     }
-    if (preamble->version != protocol::version) {
-        throw Error(fmt::format("the server speaks protocol version {}, not {}", protocol::version,
-                                preamble->version));
+    if (preamble->version < protocol::oldest_version || preamble->version > protocol::version) {
+        throw Error(fmt::format("the server speaks protocol versions {} to {}, not {}",
+                                protocol::oldest_version, protocol::version, preamble->version));
     }
     const auto hello = frame.as<protocol::Hello>();
     if (!hello) {
@@ -68,7 +68,7 @@ void Session::greet(const protocol::Frame& frame) {
     if (!hello->job.empty()) {
         arbiter_.join(client_, *hello);
     }
-    greeted_ = true;
+    version_ = preamble->version;
     send(protocol::Welcome{});
 }
 
@@ -77,11 +77,17 @@ void Session::serve(const protocol::Frame& frame, Time now) {
         arbiter_.ask(client_, *ask, now);
     } else if (const auto done = frame.as<protocol::Done>(); done && has_joined()) {
         arbiter_.done(client_, *done, now);
+    } else if (const auto unseen = frame.as<protocol::Unseen>();
+               unseen && has_joined() && version_ >= protocol::Unseen::since_version) {
+        arbiter_.unseen(client_, *unseen);
     } else if (frame.as<protocol::StatusQuery>() && !std::exchange(reported_, true)) {
         const Status status = arbiter_.status(now);
         std::string bytes(protocol::Encoded(status.server).bytes());
         for (const JobStatus& job : status.jobs) {
             bytes += protocol::Encoded(job).bytes();
+            if (version_ >= decltype(job.details)::since_version) {
+                bytes += protocol::Encoded(job.details).bytes();
+            }
         }
         send_(bytes);
     } else {

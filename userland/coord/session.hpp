@@ -35,7 +35,7 @@ private:
     Send send_;
     protocol::Inbox inbox_;
     Client client_;
-    bool greeted_ = false;
+    protocol::Number version_ = 0;  ///< 0 until the greeting
     bool reported_ = false;
 };
 

@@ -12,6 +12,11 @@
 namespace wfq::coord {
 namespace {
 
+class Refused : public Error {
+public:
+    using Error::Error;
+};
+
 class Query {
 public:
     explicit Query(const Address& server) : name_("the coordinator at " + to_string(server)) {
@@ -23,7 +28,7 @@ public:
             connect(socket_.get(), endpoint.data(), endpoint.size) != 0) {
             const int code = errno == EINPROGRESS ? ETIMEDOUT : errno;
             throw SystemError("reach " + name_, code,
-                              "start `wfqctl coord serve`, or give its address with --server");
+                              "start `wfq-coord serve`, or give its address with --server");
         }
     }
 
@@ -36,7 +41,7 @@ public:
     Message receive() {
         const protocol::Frame frame = next_frame();
         if (const auto refusal = frame.as<protocol::Refusal>()) {
-            throw Error(fmt::format("{} refused: {}", name_, refusal->reason));
+            throw Refused(fmt::format("{} refused: {}", name_, refusal->reason));
         }
         const auto message = frame.as<Message>();
         if (!message) {
@@ -78,18 +83,30 @@ Duration mean_wait(const JobStatus& job) {
     return Duration(job.requests == 0 ? 0 : job.total_wait_ns / job.requests);
 }
 
-}  // namespace
-
-Status query_status(const Address& server, const std::string& token) {
+Status query_in_version(const Address& server, const std::string& token, protocol::Number version) {
     Query query(server);
-    query.send(protocol::Encoded(protocol::Hello{.token = token}));
+    query.send(
+        protocol::Encoded(protocol::Hello{.preamble = {.version = version}, .token = token}));
     query.receive<protocol::Welcome>();
     query.send(protocol::Encoded(protocol::StatusQuery{}));
     Status status{query.receive<decltype(Status::server)>(), {}};
     while (status.jobs.size() < std::min<protocol::Number>(status.server.jobs, max_jobs)) {
-        status.jobs.push_back(query.receive<JobStatus>());
+        using Details = decltype(JobStatus::details);
+        JobStatus& job = status.jobs.emplace_back(query.receive<JobStatus>());
+        job.details = version >= Details::since_version ? query.receive<Details>()
+                                                        : Details{.weight_source = "client"};
     }
     return status;
+}
+
+}  // namespace
+
+Status query_status(const Address& server, const std::string& token) {
+    try {
+        return query_in_version(server, token, protocol::version);
+    } catch (const Refused&) {
+        return query_in_version(server, token, protocol::oldest_version);
+    }
 }
 
 std::string to_json(const Status& status) {
@@ -119,6 +136,10 @@ std::string to_json(const Status& status) {
         row["mean_wait_seconds"] = to_seconds(mean_wait(job));
         row["longest_wait_seconds"] = to_seconds(Duration(job.longest_wait_ns));
         row["expired_leases"] = job.expired_leases;
+        row["class"] = job.details.job_class;
+        row["weight_source"] = job.details.weight_source;
+        row["unseen_read_bytes"] = job.details.unseen_read_bytes;
+        row["unseen_written_bytes"] = job.details.unseen_written_bytes;
     }
     return json.dump(2, ' ', true, Json::error_handler_t::replace) + "\n";
 }
@@ -136,13 +157,18 @@ std::string to_table(const Status& status) {
                  {"MEAN"},
                  {"WAIT"},
                  {"LONGEST"},
-                 {"EXPIRED"}});
+                 {"EXPIRED"},
+                 {"UNSEEN"},
+                 {"CLASS", Table::Align::left}});
     for (const JobStatus& job : status.jobs) {
-        table.add({job.name, std::to_string(job.weight), std::to_string(job.clients),
-                   to_string(Bytes{job.read_bytes}), to_string(Bytes{job.written_bytes}),
-                   rate(job.recent_bytes_per_second), to_string(mean_rate(job)),
-                   to_string(mean_wait(job)), to_string(Duration(job.longest_wait_ns)),
-                   std::to_string(job.expired_leases)});
+        table.add(
+            {job.name, std::to_string(job.weight), std::to_string(job.clients),
+             to_string(Bytes{job.read_bytes}), to_string(Bytes{job.written_bytes}),
+             rate(job.recent_bytes_per_second), to_string(mean_rate(job)),
+             to_string(mean_wait(job)), to_string(Duration(job.longest_wait_ns)),
+             std::to_string(job.expired_leases),
+             to_string(Bytes{job.details.unseen_read_bytes + job.details.unseen_written_bytes}),
+             job.details.job_class});
     }
     const auto& server = status.server;
     return fmt::format("{} in {} mode, depth {}, storage at {}: {} waiting, {} in flight\n{}",

@@ -39,6 +39,21 @@ fio=(fio --name=fio --size=2M --bs=64k --rw=randwrite --ioengine=pvsync --randse
 check "fio verifies what it wrote" as fio -- "${fio[@]}" --filename=/run/nfs/fio
 check "fio's file is identical" cmp fio.plain /run/export/fio
 
+# cold NAME makes a file of 32 MiB that no cache holds.
+cold() {
+    dd if=/dev/zero of="/run/export/$1" bs=4M count=8 oflag=direct status=none
+}
+
+as stdio -- cksum /run/nfs/cp >/dev/null
+as within -- cp /run/nfs/cp /run/nfs/within
+check "a copy within the prefix is identical" cmp original/data /run/export/within
+cold small
+as small -- dd if=/run/nfs/small of=/dev/null bs=4k status=none
+cold mapped
+as mapped -- fio --name=mapped --filename=/run/nfs/mapped --thread --ioengine=mmap --rw=read \
+    --bs=1M --output=/dev/null 2>warning
+check "a mapped file is warned of" grep -q 'fio moved .* could not see' warning
+
 # Two synchronous readers, until the heavier has finished.
 for name in light heavy; do
     dd if=/dev/zero of=/run/export/$name bs=4M count=40 oflag=direct status=none
@@ -49,7 +64,11 @@ wfqctl coord status --server "$server" --json >status.json
 
 light=$(count light read_bytes)
 check_range "weight 1 against 3, in percent" "100 * $light / ($light + $(count heavy read_bytes))" 20 30
-for job in cp dd tar fio; do
+check_range "stdio's reads were coordinated" "$(count stdio read_bytes)" 5000000 5000000
+check_range "the mapped MiB were measured" "$(count mapped unseen_read_bytes) / 2^20" 24 48
+check_range "small reads of a cold file ask for each 128 KiB" "$(count small requests)" 128 512
+check_range "and are all seen" "$(count small unseen_read_bytes)" 0 0
+for job in cp dd tar fio within; do
     check_range "$job's reads were coordinated" "$(count $job read_bytes)" 2000000
     check_range "$job's writes were coordinated" "$(count $job written_bytes)" 2000000
 done

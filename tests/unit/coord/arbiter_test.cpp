@@ -118,6 +118,50 @@ TEST(Arbiter, ASilentHolderLosesItsLease) {
     EXPECT_EQ(status.jobs[1].expired_leases, 1);
 }
 
+TEST(Arbiter, ASuspendedJobCostsOneLeaseWhateverItsRanks) {
+    for (const char* policy : sched::policy_names()) {
+        for (const std::uint32_t depth : {1, 4}) {
+            Stage stage({.policy = policy, .depth = depth});
+            for (std::uint64_t rank = 0; rank < 12; ++rank) {
+                stage.ask(stage.join("suspended"), 1, 2 * rank * mebi);
+            }
+            const auto& other = stage.ask(stage.join("other"), 2);
+            stage.pass(2100ms);
+            EXPECT_EQ(other.grants, 1) << policy << " at depth " << depth;
+        }
+    }
+}
+
+TEST(Arbiter, ARankThatOutlivesItsPeerTakesTurnsAgain) {
+    Stage stage;
+    stage.ask(stage.join("job"), 1);
+    auto& alive = stage.ask(stage.join("job"), 2);
+    stage.pass(2100ms);
+    ASSERT_EQ(alive.grants, 1);
+    stage.done(alive);
+    stage.ask(alive, 2, mebi);
+    const auto& other = stage.ask(stage.join("other"), 3);
+    EXPECT_EQ(alive.grants, 2);
+    EXPECT_EQ(other.grants, 0);
+}
+
+TEST(Arbiter, ASiteWeightLiftsARequestThatAlreadyWaits) {
+    Stage stage;
+    auto& heavy = stage.ask(stage.join("heavy", 10000), 1);
+    const auto& light = stage.ask(stage.join("light", 1), 2);
+    const auto serve_heavy = [&](int requests) {
+        for (; requests > 0 && light.grants == 0; --requests) {
+            stage.done(heavy);
+            stage.ask(heavy, 1, heavy.grants * mebi);
+        }
+    };
+    serve_heavy(100);
+    EXPECT_EQ(light.grants, 0);
+    stage.arbiter.set_site_weights({.jobs = {{"light", Weight(10000)}}}, stage.now);
+    serve_heavy(40);
+    EXPECT_EQ(light.grants, 1);
+}
+
 TEST(Arbiter, PredictionGrantsWithoutAReportButNotWithoutEnd) {
     Stage stage({.predict = true, .network_delay = 1ms, .bandwidth = Rate{100.0 * mebi}});
     for (std::uint64_t file = 0; file < 5; ++file) {

@@ -70,6 +70,9 @@ public:
         }
     }
 
+    /// The server's end of a connection.
+    explicit Peer(FileDescriptor accepted) : socket_(std::move(accepted)) {}
+
     static std::string bytes(const auto& message) {
         return std::string(protocol::Encoded(message).bytes());
     }

@@ -27,8 +27,21 @@ TEST(CoordAddress, ReadsEachForm) {
 TEST(CoordProtocol, VersionOneKeepsItsBytes) {
     using namespace std::string_literals;
     EXPECT_EQ(
-        Peer::bytes(protocol::Hello{.weight = 3, .period_ns = 258, .job = "j", .token = "tk"}),
+        Peer::bytes(protocol::Hello{
+            .preamble = {.version = 1}, .weight = 3, .period_ns = 258, .job = "j", .token = "tk"}),
         "\1\0\x27\0WFQCOORD\1\0\0\0\0\0\0\0\3\0\0\0\0\0\0\0\2\1\0\0\0\0\0\0\1\0j\2\0tk"s);
+}
+
+TEST_F(CoordServer, TellsAVersionOneClientNothingNew) {
+    start();
+    Peer peer(address);
+    peer.send(Peer::bytes(protocol::Hello{.preamble = {.version = 1}, .weight = 3, .job = "old"}) +
+              Peer::bytes(protocol::Ask{1, 0, 1, 0}));
+    EXPECT_EQ(peer.await(protocol::Welcome::type), "");
+    EXPECT_EQ(peer.await(protocol::Grant::type), "");
+    peer.send(Peer::bytes(protocol::StatusQuery{}) + Peer::bytes(protocol::Unseen{}));
+    EXPECT_TRUE(peer.await(JobStatus::type));
+    EXPECT_FALSE(peer.await(decltype(JobStatus::details)::type));
 }
 
 TEST_F(CoordServer, AMalformedMessageCostsOnlyItsOwnConnection) {
@@ -40,7 +53,7 @@ TEST_F(CoordServer, AMalformedMessageCostsOnlyItsOwnConnection) {
     const std::vector<std::pair<std::string, std::string>> cases{
         {"GET / HTTP/1.0\r\n\r\n", "greeting"},
         {ask, "greeting"},
-        {Peer::bytes(protocol::Preamble{.version = 2}), "version 1, not 2"},
+        {Peer::bytes(protocol::Preamble{.version = 3}), "versions 1 to 2, not 3"},
         {Peer::bytes(protocol::Preamble{}), "malformed"},
         {Peer::hello("\033[2J"), "printable"},
         {Peer::hello(std::string(129, 'x')), "128 bytes"},

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 /*
- * The MPI job of `wfqctl coord bench`: rank r of n reads blocks r, r + n, ...
+ * The MPI job of `wfq-coord bench`: rank r of n reads blocks r, r + n, ...
  * of the file that is its argument. Starting MPI is slow, so one job does many
  * runs. Rank 0 prints "ready", then reads a line of a task's numbers from
  * standard input for each run, and answers "done BYTES END_NS".

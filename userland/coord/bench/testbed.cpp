@@ -86,7 +86,7 @@ Crowd::Crowd(Testbed& testbed, const std::vector<Member>& members,
         std::vector<std::string> command;
         if (coordinator_) {
             command = client_environment({.server = coordinator_->server.address(),
-                                          .prefix = file,
+                                          .prefixes = {file},
                                           .job = file.filename(),
                                           .weight = member.weight,
                                           .period = member.period},

@@ -25,20 +25,61 @@ struct Contact {
     }
 };
 
+struct JobContact : Contact {
+    coord::Launch launch;
+
+    void add_job_options(CLI::App& command) {
+        add_options(command, "--server");
+        command
+            .add_option("--path", launch.prefixes,
+                        "Coordinate the files under this folder; repeat it for more")
+            ->type_name("PREFIX")
+            ->allow_extra_args(false)
+            ->required();
+        add_quantity(command, "--timeout", launch.timeout, parse_duration, "1s", "3600s",
+                     "Go on without a server that is silent for this long (3s)")
+            ->type_name("TIME");
+    }
+
+    const coord::Launch& completed_launch() {
+        launch.server = coord::Address::parse(address);
+        launch.token = coord::read_token(token_file);
+        return launch;
+    }
+};
+
 void add_serve_command(CLI::App& app) {
     struct Given : Contact {
         coord::Rules rules;
+        std::string weights;
+        bool check = false;
     };
     const auto given = std::make_shared<Given>();
     CLI::App* command = app.add_subcommand("serve", "Grant jobs their turns at the storage");
     given->add_options(*command, "--listen");
+    command
+        ->add_option("--weights", given->weights,
+                     "Weights that prevail over the jobs' own; a change applies within a second")
+        ->type_name("FILE");
+    command->add_flag("--check", given->check, "Only check the options and their files");
     add_rule_options(*command, given->rules);
     command->footer(R"(Examples:
-  wfqctl coord serve
-  wfqctl coord serve --listen 0.0.0.0:7461 --token-file /etc/wfq/token --policy sets)");
+  wfq-coord serve
+  wfq-coord serve --listen 0.0.0.0:7461 --token-file /etc/wfq/token --policy sets)");
     command->callback([given] {
-        coord::Server server(coord::Address::parse(given->address),
-                             coord::read_token(given->token_file), given->rules);
+        const auto address = coord::Address::parse(given->address);
+        const std::string token = coord::read_token(given->token_file);
+        if (given->check) {
+            coord::guarded_endpoint(address, token);
+            if (!given->weights.empty()) {
+                coord::WeightsFile(given->weights).read_if_changed();
+            }
+            return;
+        }
+        coord::Server server(address, token, given->rules);
+        if (!given->weights.empty()) {
+            server.follow_weights(given->weights);
+        }
         server.stop_on_signals();
         write_all(STDOUT_FILENO, "listening on " + printable(to_string(server.address())) + "\n");
         server.run();
@@ -61,18 +102,18 @@ void add_status_command(CLI::App& app) {
 }
 
 void add_run_command(CLI::App& app) {
-    struct Given : Contact {
-        coord::Launch launch;
+    struct Given : JobContact {
         std::string program;
     };
     const auto given = std::make_shared<Given>();
     coord::Launch& launch = given->launch;
     CLI::App* command = app.add_subcommand("run", "Run a program under the coordinator");
-    given->add_options(*command, "--server");
-    command->add_option("--path", launch.prefix, "Coordinate the files under this folder")
-        ->type_name("PREFIX")
-        ->required();
+    given->add_job_options(*command);
     command->add_option("--job", launch.job, "Commands of one name share one weight")
+        ->type_name("NAME");
+    command
+        ->add_option("--class", launch.job_class,
+                     "The name under which the server may have a weight for it (Slurm's QOS)")
         ->type_name("NAME");
     add_quantity(*command, "--weight", launch.weight, parse_weight, "1", "10000",
                  "The job's share under wfq, from 1 to 10000 (100)")
@@ -80,16 +121,12 @@ void add_run_command(CLI::App& app) {
     add_quantity(*command, "--period", launch.period, parse_duration, "1ms", "10000000s",
                  "For sets: one cycle of computing and I/O (learnt)")
         ->type_name("TIME");
-    add_quantity(*command, "--timeout", launch.timeout, parse_duration, "1s", "3600s",
-                 "Go on without a server that is silent for this long (3s)")
-        ->type_name("TIME");
     command->add_option("CMD", given->program, "After --, and followed by its arguments")
         ->required();
-    // Those are taken raw: CLI11 would read one in square brackets as a list.
     command->prefix_command();
     command->footer(R"(Examples:
-  wfqctl coord run --path /nfs --weight 300 -- tar cf /nfs/backup.tar data
-  mpirun wfqctl coord run --server head:7461 --token-file ~/.wfq --path /nfs --job sim -- ./sim)");
+  wfq-coord run --path /nfs --weight 300 -- tar cf /nfs/backup.tar data
+  mpirun wfq-coord run --server head:7461 --token-file ~/.wfq --path /nfs --job sim -- ./sim)");
     command->callback([given, command] {
         std::vector<std::string> words = command->remaining();
         if (words.empty() || words.front() != "--") {
@@ -98,10 +135,24 @@ void add_run_command(CLI::App& app) {
                 "put the command last, after --");
         }
         words.front() = given->program;
-        given->launch.server = coord::Address::parse(given->address);
-        given->launch.token = coord::read_token(given->token_file);
-        coord::execute(given->launch, words);
+        given->launch.warns_of_unseen = true;
+        coord::execute(given->completed_launch(), words);
     });
+}
+
+void add_slurm_prolog_command(CLI::App& app) {
+    const auto given = std::make_shared<JobContact>();
+    CLI::App* command =
+        app.add_subcommand("slurm-prolog", "Print what puts a Slurm task under the coordinator");
+    given->add_job_options(*command);
+    command->footer(
+        R"(The script lib/wfq/slurm-task-prolog runs this with JOB_OPTIONS of /etc/wfq/coord.conf.
+The job's name is its id, and its class is its QOS.
+
+Example, in slurm.conf:
+  TaskProlog=/usr/lib/wfq/slurm-task-prolog)");
+    command->callback(
+        [given] { write_all(STDOUT_FILENO, coord::slurm_task_prolog(given->completed_launch())); });
 }
 
 const Commands all_commands([](CLI::App& app) {
@@ -109,6 +160,7 @@ const Commands all_commands([](CLI::App& app) {
     add_serve_command(app);
     add_run_command(app);
     add_status_command(app);
+    add_slurm_prolog_command(app);
     add_bench_command(app);
 });
 

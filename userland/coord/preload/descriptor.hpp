@@ -19,7 +19,7 @@ struct Identity {
 struct OpenFile {
     Identity identity;
     std::uint64_t size;
-    bool is_regular;
+    unsigned type;  ///< S_IFREG and so on
 };
 
 /// From cached attributes: unlike fstat(), it does not make NFS flush or ask its server.
@@ -27,7 +27,12 @@ std::optional<OpenFile> examine(int fd);
 
 bool refers_to(int fd, const Identity& identity);
 
-/// None unless `fd` is a regular file under the prefix.
-std::optional<OpenFile> covered_file(int fd);
+struct StoredFile : OpenFile {
+    bool is_covered;    ///< it is a regular file under a prefix
+    bool shows_misses;  ///< the kernel counts what a read of it fetches from the storage
+};
+
+/// None unless `fd` is a regular file or a block device.
+std::optional<StoredFile> stored_file(int fd);
 
 }  // namespace wfq::coord::preload

@@ -9,23 +9,11 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
-#include <atomic>
-
 namespace wfq::coord::preload {
 namespace {
 
 /// Programs count on getting the lowest free descriptors, and shells on choosing small ones.
 constexpr int first_descriptor = 512;
-
-/// The inode of the link at each descriptor from the first, or 0.
-constinit std::array<std::atomic<std::uint64_t>, 4096> link_inodes{};
-
-void record_link(int fd, std::uint64_t inode) {
-    if (const auto index = static_cast<std::size_t>(fd - first_descriptor);
-        index < link_inodes.size()) {
-        link_inodes[index] = inode;
-    }
-}
 
 int make_socket() {
     const int low = socket(settings.server.ss_family, SOCK_STREAM | SOCK_CLOEXEC, 0);
@@ -49,7 +37,7 @@ int make_socket() {
 }  // namespace
 
 bool Link::ask(const protocol::Ask& ask) {
-    return (is_open() || open()) && send(protocol::Encoded(ask)) && await(protocol::Grant::type);
+    return join() && send(protocol::Encoded(ask)) && expect(await(), protocol::Grant::type);
 }
 
 void Link::report(const protocol::Done& done) {
@@ -58,26 +46,17 @@ void Link::report(const protocol::Done& done) {
     }
 }
 
+void Link::report(const protocol::Unseen& unseen) {
+    if (version_ >= protocol::Unseen::since_version && is_open()) {
+        send(protocol::Encoded(unseen));
+    }
+}
+
 void Link::close() {
     if (is_open()) {
-        record_link(fd_, 0);
         syscall(SYS_close, fd_);
     }
     fd_ = -1;
-}
-
-void Link::close_inherited() {
-    for (std::size_t index = 0; index < link_inodes.size(); ++index) {
-        if (link_inodes[index] == 0) {
-            continue;
-        }
-        const int fd = first_descriptor + static_cast<int>(index);
-        const auto file = examine(fd);
-        if (file && !file->is_regular && file->identity.inode == link_inodes[index]) {
-            syscall(SYS_close, fd);
-        }
-        link_inodes[index] = 0;
-    }
 }
 
 /// The program may have closed the descriptor and used its number for something else.
@@ -86,23 +65,31 @@ bool Link::is_open() const {
 }
 
 bool Link::open() {
-    fd_ = -1;
     if (in_outage()) {
         return false;
     }
-    fd_ = make_socket();
-    const auto made = examine(fd_);
-    if (!made) {
-        return fail(errno);
+    // An older server refuses a newer greeting, and hangs up.
+    for (version_ = protocol::version;; --version_) {
+        fd_ = make_socket();
+        const auto made = examine(fd_);
+        if (!made) {
+            return fail(errno);
+        }
+        socket_ = made->identity;
+        inbox_ = {};
+        const protocol::Hello hello{.preamble = {.version = version_},
+                                    .weight = settings.weight,
+                                    .period_ns = settings.period_ns,
+                                    .job = settings.job.data(),
+                                    .token = settings.token.data(),
+                                    .job_class = settings.job_class.data()};
+        const auto answer = connect() && send(protocol::Encoded(hello)) ? await() : std::nullopt;
+        if (!answer || answer->type != protocol::Refusal::type ||
+            version_ == protocol::oldest_version) {
+            return expect(answer, protocol::Welcome::type);
+        }
+        close();
     }
-    socket_ = made->identity;
-    record_link(fd_, socket_.inode);
-    inbox_ = {};
-    const protocol::Hello hello{.weight = settings.weight,
-                                .period_ns = settings.period_ns,
-                                .job = settings.job.data(),
-                                .token = settings.token.data()};
-    return connect() && send(protocol::Encoded(hello)) && await(protocol::Welcome::type);
 }
 
 bool Link::connect() {
@@ -124,21 +111,22 @@ bool Link::send(const protocol::Encoded& message) {
     return sent == static_cast<long>(bytes.size()) || fail(sent < 0 ? errno : EAGAIN);
 }
 
-bool Link::await(Number type) {
+std::optional<protocol::Frame> Link::await() {
     for (;;) {
         const auto frame = inbox_.take();
-        if (!frame) {
-            if (!receive()) {
-                return false;
-            }
-        } else if (frame->type == type) {
-            return true;
-        } else if (frame->type != protocol::KeepWaiting::type) {
-            const auto refusal = frame->as<protocol::Refusal>();
-            return fail(refusal ? refusal->reason : "the server speaks another protocol",
-                        10 * settings.timeout);
+        if (frame ? frame->type != protocol::KeepWaiting::type : !receive()) {
+            return frame;
         }
     }
+}
+
+bool Link::expect(const std::optional<protocol::Frame>& answer, Number type) {
+    if (!answer || answer->type == type) {
+        return answer.has_value();
+    }
+    const auto refusal = answer->as<protocol::Refusal>();
+    return fail(refusal ? refusal->reason : "the server speaks another protocol",
+                10 * settings.timeout);
 }
 
 bool Link::receive() {
@@ -147,6 +135,7 @@ bool Link::receive() {
     for (long flags = 0;;) {
         const long got = syscall(SYS_recvfrom, fd_, inbox_.space(), inbox_.room(), flags, 0L, 0L);
         if (got > 0) {
+            ++messages_heard;
             inbox_.received(static_cast<std::size_t>(got));
             return true;
         }

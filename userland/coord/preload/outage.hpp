@@ -8,9 +8,7 @@ namespace wfq::coord::preload {
 
 /// clock_gettime() as a duration; std::chrono's clocks would need the C++ run-time library.
 Duration read_clock(clockid_t clock);
-
-/// Notes what standard error is, so that no warning goes to a file that later takes its number.
-void remember_standard_error();
+timespec to_timespec(Duration time);
 
 bool in_outage();
 void begin_outage(std::string_view reason, Duration length);

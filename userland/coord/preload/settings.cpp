@@ -1,11 +1,10 @@
 // SPDX-License-Identifier: MIT
 #include "coord/preload/settings.hpp"
 
-#include "coord/environment.hpp"
-
 #include <netdb.h>
 #include <sys/un.h>
 
+#include <charconv>
 #include <cstdlib>
 
 namespace wfq::coord::preload {
@@ -56,11 +55,24 @@ bool load_server(sockaddr_storage& server, socklen_t& size) {
 
 }  // namespace
 
+bool Settings::load_prefixes() {
+    std::array<char, 32> name{};
+    const std::size_t stem = std::strlen(environment::prefix);
+    std::memcpy(name.data(), environment::prefix, stem);
+    while (prefix_count < prefixes.size() && copy_variable(name.data(), prefixes[prefix_count]) &&
+           prefixes[prefix_count][0] == '/') {
+        std::to_chars(name.data() + stem, &name.back(), ++prefix_count + 1);
+    }
+    return prefix_count > 0;
+}
+
 bool Settings::load() {
     weight = number_in(environment::weight);
     period_ns = number_in(environment::period_ns);
     timeout = Duration(number_in(environment::timeout_ns));
-    return timeout > Duration{} && copy_variable(environment::prefix, prefix) && prefix[0] == '/' &&
+    warns_of_unseen = number_in(environment::warns_of_unseen) != 0;
+    return timeout > Duration{} && load_prefixes() &&
+           copy_variable(environment::job_class, job_class) &&
            copy_variable(environment::job, job) && copy_variable(environment::token, token) &&
            copy_variable(environment::outage_file, outage_file) && load_server(server, server_size);
 }

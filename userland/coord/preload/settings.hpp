@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: MIT
 #pragma once
 
+#include "coord/environment.hpp"
 #include "coord/protocol.hpp"
 
 #include <sys/socket.h>
@@ -20,16 +21,22 @@ struct Settings {
 
     sockaddr_storage server{};
     socklen_t server_size = 0;
-    Text<PATH_MAX> prefix{};
+    std::array<Text<PATH_MAX>, environment::most_prefixes> prefixes{};
+    std::size_t prefix_count = 0;
     Text<PATH_MAX> outage_file{};
     Text<protocol::max_name_bytes> job{};
+    Text<protocol::max_class_bytes> job_class{};
     Text<protocol::max_token_bytes> token{};
     Number weight = 0;
     Number period_ns = 0;
     Duration timeout{};
+    bool warns_of_unseen = false;
 
-    /// False if the program was not started by `wfqctl coord run`.
+    /// False if the program was not started by `wfq-coord run`.
     bool load();
+
+private:
+    bool load_prefixes();
 };
 
 /// Written once, as the library is loaded.

@@ -13,6 +13,7 @@
 #include <sys/uio.h>
 #include <sys/wait.h>
 #include <unistd.h>
+#include <wchar.h>
 
 #define EXPECT(condition) ((condition) ? (void)0 : (fprintf(stderr, "%s\n", #condition), _exit(1)))
 
@@ -116,19 +117,106 @@ static void under_signals(void) {
     }
 }
 
+/* Three writes and three reads of 10 MiB. The append stays whole. */
+static void long_calls(void) {
+    enum { MIB = 1 << 20, LONG = 10 * MIB };
+    static char out[LONG], in[LONG + MIB];
+    const struct iovec out_parts[] = {
+        {out, MIB}, {out + MIB, MIB}, {out + 2 * MIB, 5 * MIB}, {out + 7 * MIB, 3 * MIB}};
+    const struct iovec in_parts[] = {
+        {in, 1}, {in + 1, 0}, {in + 1, 6 * MIB}, {in + 1 + 6 * MIB, 4 * MIB - 1}};
+
+    for (int index = 0; index < LONG; ++index) {
+        out[index] = (char)(index % 251);
+    }
+    EXPECT(write(file, out, LONG) == LONG);
+    EXPECT(pwritev(file, out_parts, 4, LONG) == LONG);
+    EXPECT(write(openat(folder, "file", O_WRONLY | O_APPEND), out, LONG) == LONG);
+    EXPECT(read(file, in, LONG) == LONG && memcmp(in, out, LONG) == 0);
+    memset(in, 0, LONG);
+    EXPECT(preadv(file, in_parts, 4, 0) == LONG && memcmp(in, out, LONG) == 0);
+    memset(in, 0, LONG);
+    EXPECT(pread(file, in, LONG + MIB, 2 * LONG) == LONG && memcmp(in, out, LONG) == 0);
+}
+
+/* Writes and reads two blocks, and leaves four bytes for exit() to flush. */
+static void streams(void) {
+    FILE* const stream = fdopen(file, "w+");
+    FILE* const wide = fdopen(openat(folder, "wide", O_WRONLY | O_CREAT, 0600), "w");
+
+    EXPECT(fwrite(data, BLOCK, 1, stream) == 1);
+    for (int line = 0; line < BLOCK / 8; ++line) {
+        EXPECT(fprintf(stream, "%7d\n", line) == 8);
+    }
+    rewind(stream);
+    EXPECT(fread(data, BLOCK, 1, stream) == 1);
+    for (int line = 0; line < BLOCK / 8; ++line) {
+        EXPECT(fgets(data, BLOCK, stream) != NULL && atoi(data) == line);
+    }
+    EXPECT(getc(stream) == EOF && fputws(L"last", wide) >= 0);
+}
+
+/* Writes a block, and copies it as cp does. */
+static void copy_within(void) {
+    const int copy = openat(folder, "copy", O_WRONLY | O_CREAT, 0600);
+    EXPECT(pwrite(file, data, BLOCK, 0) == BLOCK);
+    EXPECT(copy_file_range(file, NULL, copy, NULL, (size_t)1 << 30, 0) == BLOCK);
+    EXPECT(copy_file_range(file, NULL, copy, NULL, (size_t)1 << 30, 0) == 0);
+}
+
+enum { MANY = 600 };
+static pthread_barrier_t all_there;
+
+static void* open_and_write(void* unused) {
+    pthread_barrier_wait(&all_there);
+    EXPECT(write(openat(folder, "file", O_WRONLY), data, BLOCK) == BLOCK);
+    pthread_barrier_wait(&all_there);
+    return unused;
+}
+
+static void many_threads(void) {
+    static pthread_t threads[MANY];
+    pthread_attr_t small;
+    pthread_attr_init(&small);
+    pthread_attr_setstacksize(&small, 256 << 10);
+    pthread_barrier_init(&all_there, NULL, MANY);
+    for (int index = 0; index < MANY; ++index) {
+        EXPECT(pthread_create(&threads[index], &small, open_and_write, NULL) == 0);
+    }
+    for (int index = 0; index < MANY; ++index) {
+        pthread_join(threads[index], NULL);
+    }
+}
+
+static void cached_reads(void) {
+    EXPECT(write(file, data, BLOCK) == BLOCK);
+    for (int count = 0; count < 10000; ++count) {
+        EXPECT(pread(file, data, 4096, count * 7 % 16 * 4096) == 4096);
+    }
+}
+
 int main(int argc, char** argv) {
+    const struct {
+        const char* name;
+        void (*play)(void);
+    } scenes[] = {{"every-form", every_form},
+                  {"threads-and-fork", threads_and_fork},
+                  {"descriptors-taken", descriptors_taken},
+                  {"under-signals", under_signals},
+                  {"long-calls", long_calls},
+                  {"streams", streams},
+                  {"copy-within", copy_within},
+                  {"many-threads", many_threads},
+                  {"cached-reads", cached_reads}};
+
     EXPECT(argc == 3);
     folder = open(argv[2], O_DIRECTORY);
     file = openat(folder, "file", O_RDWR | O_CREAT, 0600);
-    if (strcmp(argv[1], "every-form") == 0) {
-        every_form();
-    } else if (strcmp(argv[1], "threads-and-fork") == 0) {
-        threads_and_fork();
-    } else if (strcmp(argv[1], "descriptors-taken") == 0) {
-        descriptors_taken();
-    } else {
-        EXPECT(strcmp(argv[1], "under-signals") == 0);
-        under_signals();
+    for (size_t index = 0; index < sizeof scenes / sizeof *scenes; ++index) {
+        if (strcmp(argv[1], scenes[index].name) == 0) {
+            scenes[index].play();
+            return 0;
+        }
     }
-    return 0;
+    return 2;
 }
