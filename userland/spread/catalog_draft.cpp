@@ -8,10 +8,10 @@
 namespace wfq::spread {
 
 CatalogDraft::CatalogDraft(const std::filesystem::path& store, const Geometry& geometry,
-                           std::span<const std::filesystem::path> targets)
+                           const Membership& membership)
     : file_(std::filesystem::absolute(Catalog::file_in(store)) += ".new") {
     discard();
-    Catalog::create(file_, geometry, targets);
+    Catalog::create(file_, geometry, membership);
 }
 
 void CatalogDraft::discard() const noexcept {
@@ -22,8 +22,9 @@ void CatalogDraft::discard() const noexcept {
 void CatalogDraft::publish() const {
     const Folder store(file_.parent_path());
     const std::string name = file_.stem();
-    // SQLite would play the old catalog's journal into the new one.
-    store.remove(name + "-journal");
+    // SQLite would play the old catalog's journal into the new one. A blank one is better than
+    // none, which other nodes could remember as missing.
+    store.write(name + "-journal", std::string(1, '\0'));
     store.rename(file_.filename(), name);
 }
 

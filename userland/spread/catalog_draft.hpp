@@ -10,7 +10,7 @@ namespace wfq::spread {
 class CatalogDraft {
 public:
     CatalogDraft(const std::filesystem::path& store, const Geometry& geometry,
-                 std::span<const std::filesystem::path> targets);
+                 const Membership& membership);
     CatalogDraft(const CatalogDraft&) = delete;
     CatalogDraft& operator=(const CatalogDraft&) = delete;
     ~CatalogDraft() { discard(); }

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 #pragma once
 
-#include "spread/store.hpp"
+#include "spread/targets.hpp"
 
 namespace wfq::spread {
 

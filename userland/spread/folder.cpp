@@ -9,6 +9,11 @@
 #include <memory>
 
 namespace wfq::spread {
+namespace {
+
+constexpr const char* draft_suffix = ".part";
+
+}  // namespace
 
 std::size_t read_up_to(int fd, std::span<char> room, const std::string& name) {
     std::size_t filled = 0;
@@ -24,6 +29,31 @@ std::size_t read_up_to(int fd, std::span<char> room, const std::string& name) {
         }
     }
     return filled;
+}
+
+bool make_one_folder(const std::filesystem::path& path) {
+    if (mkdir(path.c_str(), ACCESSPERMS) == 0) {
+        Folder(path / "..").sync();
+        return true;
+    }
+    if (const int code = errno; code != EEXIST) {
+        throw SystemError("create " + path.string(), code,
+                          code == ENOENT ? "mount or create the directory above it" : "");
+    }
+    return false;
+}
+
+std::filesystem::path resolved(const std::filesystem::path& path) {
+    if (path.empty()) {
+        throw Error("a path cannot be empty");
+    }
+    const std::filesystem::path absolute = std::filesystem::absolute(path);
+    std::error_code unreachable;
+    std::filesystem::path found = std::filesystem::weakly_canonical(absolute, unreachable);
+    if (unreachable) {
+        found = absolute.lexically_normal();
+    }
+    return found.has_filename() ? found : found.parent_path();
 }
 
 Folder::Folder(const std::filesystem::path& path)
@@ -71,20 +101,38 @@ Folder Folder::make_child(const std::string& name, mode_t mode) const {
     return child(name);
 }
 
-void Folder::write(const std::string& name, std::string_view content) const {
+void Folder::write_content(const std::string& name, std::string_view content) const {
     const FileDescriptor file = open(name, O_WRONLY | O_CREAT | O_TRUNC);
     try {
         write_all(file.get(), content);
         if (fsync(file.get()) != 0) {
             fail("sync", name);
         }
-        sync();
     } catch (const SystemError& error) {
         unlinkat(fd_.get(), name.c_str(), 0);
         throw SystemError("write " + (path_ / name).string(), error.code());
     }
     // A checkpoint should not push the job's own data out of memory.
     posix_fadvise(file.get(), 0, 0, POSIX_FADV_DONTNEED);
+}
+
+void Folder::write(const std::string& name, std::string_view content) const {
+    write_content(name, content);
+    sync();
+}
+
+void Folder::replace(const std::string& name, std::string_view content) const {
+    write_content(name + draft_suffix, content);
+    rename(name + draft_suffix, name);
+}
+
+void Folder::remove_replaced(const std::string& name) const {
+    remove(name + draft_suffix);
+    remove(name);
+}
+
+std::string Folder::read_whole(const std::string& name, std::size_t limit) const {
+    return read_all(open(name, O_RDONLY).get(), path_ / name, limit);
 }
 
 std::size_t Folder::read(const std::string& name, std::span<char> room) const {

@@ -5,25 +5,23 @@
 
 namespace wfq::spread {
 
-/// Writes the file to `output`. Each object is checked first, so what a failure leaves there is a
-/// true beginning of the file.
-void get(Store& store, const HeldFile& held, int output, const Progress& progress = {});
-
-struct Damage {
-    std::string name;
-    std::uint64_t objects = 0;
-    /// The first on its target.
-    std::string problem;
+/// Part of a file. A length that reaches past its end stops there.
+struct Range {
+    Bytes offset{};
+    std::optional<Bytes> length{};
 };
 
-struct Verdict {
-    std::uint64_t files = 0;
-    Bytes bytes;
-    /// One for each file and target at fault.
-    std::vector<Damage> damage;
-};
+/// Narrows what is held, which must be one file, to the range.
+void narrow(Held& held, const Range& range);
+Bytes size_of(const Held& held);
 
-/// Reads and checks the named files, or all if none is named.
-Verdict verify(Store& store, const std::vector<std::string>& names, const Progress& progress = {});
+/// Writes one held file to `output`. Each object is checked first, so what a failure leaves there
+/// is a true beginning of the file.
+void get_stream(const Store& store, const Stored& file, int output, const Progress& progress = {});
+
+/// Writes all that is held, with its modes and times, or nothing. As with cp, one name becomes
+/// `destination`, unless that is a folder already; otherwise each goes into it under its last part.
+void get(const Store& store, const Held& held, const std::filesystem::path& destination,
+         const Progress& progress = {});
 
 }  // namespace wfq::spread

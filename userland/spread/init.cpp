@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: MIT
 #include "spread/catalog_draft.hpp"
 #include "spread/create.hpp"
+#include "spread/locks.hpp"
 
 #include <fmt/core.h>
 
@@ -35,14 +36,9 @@ public:
         }
     }
 
-    /// Not the parents: that one is missing often means a disk that is not mounted.
     void ensure(const fs::path& folder) {
-        if (mkdir(folder.c_str(), 0777) == 0) {
+        if (make_one_folder(folder)) {
             plain_.push_back(folder);
-            Folder(folder / "..").sync();
-        } else if (const int code = errno; code != EEXIST) {
-            throw SystemError("create " + folder.string(), code,
-                              code == ENOENT ? "mount or create the directory above it" : "");
         }
     }
 
@@ -61,7 +57,7 @@ public:
             }
         }
         throw Error(target.string() + " is already a target of a store",
-                    "recover that store with `wfqctl spread rebuild`, or give it up by deleting " +
+                    "recover that store with `wfq-spread rebuild`, or give it up by deleting " +
                         root.string());
     }
 
@@ -82,7 +78,7 @@ Geometry new_geometry(std::size_t targets, std::optional<Bytes> object_size) {
     std::random_device entropy;
     Geometry geometry{std::uniform_int_distribution<std::int64_t>()(entropy),
                       static_cast<TargetNumber>(targets), object_size.value_or(usual_object_size)};
-    while (!object_size && geometry.buffers() < wanted_buffers_per_target * targets) {
+    while (!object_size && geometry.buffers(targets) < wanted_buffers_per_target * targets) {
         geometry.object_size.count /= 2;
     }
     if (!geometry.is_valid()) {
@@ -108,18 +104,19 @@ Geometry init(const fs::path& store, const Paths& targets, std::optional<Bytes> 
     refuse_existing_store(store);
     NewFolders made;
     made.ensure(store);
-    Paths absolute;
+    require_shared_locks(store);
+    Membership membership{Roster::first(geometry.first_targets), {}};
     for (const fs::path& target : targets) {
         made.ensure(target);
         made.claim(target);
-        absolute.push_back(fs::canonical(target));
+        membership.paths.push_back(fs::canonical(target));
     }
-    for (TargetNumber number = 0; number < geometry.targets; ++number) {
-        Target::format(absolute[number], {geometry, number});
+    for (TargetNumber number = 0; number < geometry.first_targets; ++number) {
+        Target::format(membership.paths[number], {geometry, number, membership.roster});
     }
     const FileDescriptor lock = Locks(store).own(catalog_guard);
     refuse_existing_store(store);  // another init may have got here first
-    CatalogDraft(store, geometry, absolute).publish();
+    CatalogDraft(store, geometry, membership).publish();
     made.keep();
     return geometry;
 }

@@ -3,6 +3,7 @@
 
 #include "spread/layout.hpp"
 
+#include <array>
 #include <condition_variable>
 #include <deque>
 #include <functional>
@@ -49,8 +50,6 @@ private:
 /// Destruction waits for the jobs that were given.
 class Lanes {
 public:
-    explicit Lanes(TargetNumber targets) : lanes_(targets) {}
-
     /// `job` must not throw.
     void run(TargetNumber target, std::function<void()> job);
 
@@ -62,7 +61,7 @@ private:
         std::vector<std::thread> threads;
     };
 
-    std::vector<Lane> lanes_;
+    std::array<Lane, max_targets> lanes_;
 };
 
 }  // namespace wfq::spread

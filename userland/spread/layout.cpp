@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: MIT
 #include "spread/layout.hpp"
 
-#include "system/error.hpp"
 #include "system/text.hpp"
 
 #include <fmt/core.h>
@@ -10,55 +9,13 @@
 #include <endian.h>
 
 #include <algorithm>
+#include <bit>
 #include <charconv>
 
 namespace wfq::spread {
 namespace {
 
 constexpr std::size_t buffers_per_target = 4;
-constexpr std::size_t seal_bytes = 18;
-
-std::string sealed(std::string_view body) {
-    return fmt::format("{}\n{:016x}\n", body, XXH3_64bits(body.data(), body.size()));
-}
-
-/// Reads "KIND VERSION NUMBER... REST", which is followed by a line with its checksum.
-class Record {
-public:
-    Record(std::string_view text, std::string_view kind)
-        : rest_(text.substr(0, text.size() - std::min(text.size(), seal_bytes))) {
-        const std::string_view body = rest_;
-        check(text.size() <= max_record_bytes && word() == kind);
-        if (const std::int64_t version = number(); version != layout_version) {
-            throw Error(fmt::format("its format is version {}, not {}", version, layout_version),
-                        "use the wfqctl that wrote it");
-        }
-        check(sealed(body) == text);
-    }
-
-    std::int64_t number(std::uint64_t most = INT64_MAX) {
-        const std::uint64_t value = parse_unsigned(word()).value_or(UINT64_MAX);
-        check(value <= most);
-        return static_cast<std::int64_t>(value);
-    }
-
-    [[nodiscard]] std::string_view rest() const { return rest_; }
-
-    static void check(bool holds) {
-        if (!holds) {
-            throw Error("its record is damaged");
-        }
-    }
-
-private:
-    std::string_view word() {
-        const std::string_view found = rest_.substr(0, rest_.find(' '));
-        rest_.remove_prefix(std::min(found.size() + 1, rest_.size()));
-        return found;
-    }
-
-    std::string_view rest_;
-};
 
 std::uint64_t hash_of_number(std::uint64_t number, std::uint64_t seed) {
     const std::uint64_t little = htole64(number);
@@ -67,63 +24,86 @@ std::uint64_t hash_of_number(std::uint64_t number, std::uint64_t seed) {
 
 }  // namespace
 
+TargetNumber Parcel::home(std::uint64_t number) const {
+    const auto width = static_cast<std::uint64_t>(std::popcount(stripe));
+    TargetMask rest = stripe;
+    // Parcels start on different targets, or every small one would live on the first.
+    for (auto skipped = (hash_of_number(id, 0) % width + number) % width; skipped > 0; --skipped) {
+        rest &= rest - 1;
+    }
+    return std::countr_zero(rest);
+}
+
+bool Parcel::contains(const Entry& entry) const {
+    return entry.offset <= size && entry.size <= size - entry.offset;
+}
+
+bool includes(const ObjectRanges& ranges, std::uint64_t number) {
+    const auto range = std::ranges::upper_bound(ranges, number, {}, &ObjectRange::end);
+    return range != ranges.end() && range->first <= number;
+}
+
 bool Geometry::is_valid() const {
-    return targets >= 1 && targets <= max_targets && object_size >= min_object_size &&
-           object_size <= max_object_size && buffers() >= targets;
+    return object_size >= min_object_size && object_size <= max_object_size && first_targets >= 1 &&
+           first_targets <= most_targets();
 }
 
-TargetNumber Geometry::home(FileId file, std::uint64_t number) const {
-    // Files start on different targets, or every small one would live on the first.
-    return (hash_of_number(file, 0) % targets + number) % targets;
+std::size_t Geometry::most_targets() const {
+    return std::min<std::size_t>(max_targets, buffer_budget.count / object_size.count);
 }
 
-std::uint64_t Geometry::objects_in(const StoredFile& file) const {
-    return (file.size.count + object_size.count - 1) / object_size.count;
-}
-
-std::size_t Geometry::length_of(const StoredFile& file, std::uint64_t number) const {
-    return std::min(object_size.count, file.size.count - number * object_size.count);
-}
-
-std::size_t Geometry::buffers() const {
+std::size_t Geometry::buffers(std::size_t targets) const {
     return std::min(buffers_per_target * targets, buffer_budget.count / object_size.count);
 }
 
-std::string encode(const Marker& marker) {
-    const Geometry& geometry = marker.geometry;
-    return sealed(fmt::format("wfq-spread-target {} {} {} {} {}", layout_version, geometry.store_id,
-                              geometry.targets, geometry.object_size.count, marker.number));
+std::size_t Geometry::length_of(const Parcel& parcel, std::uint64_t number) const {
+    return std::min(object_size.count, parcel.size.count - number * object_size.count);
 }
 
-std::string encode(const StoredFile& file) {
-    return sealed(fmt::format("wfq-spread-file {} {} {} {} {}", layout_version, file.id,
-                              file.committed, file.size.count, file.name));
+ObjectRange Geometry::objects_of(const Entry& entry) const {
+    if (entry.size.count == 0) {
+        return {};
+    }
+    const std::uint64_t last_byte = entry.offset.count + entry.size.count - 1;
+    return {entry.offset.count / object_size.count, last_byte / object_size.count + 1};
 }
 
-Marker decode_marker(std::string_view text) {
-    Record record(text, "wfq-spread-target");
-    Marker marker;
-    marker.geometry.store_id = record.number();
-    marker.geometry.targets = record.number(max_targets);
-    marker.geometry.object_size.count = record.number();
-    marker.number = record.number(max_targets);
-    Record::check(marker.geometry.is_valid() && marker.number < marker.geometry.targets);
-    return marker;
+ObjectRanges Geometry::objects_of(const Manifest& manifest) const {
+    ObjectRanges each;
+    for (const Entry& entry : manifest.entries) {
+        if (entry.size.count > 0) {
+            each.push_back(objects_of(entry));
+        }
+    }
+    std::ranges::sort(each, {}, &ObjectRange::first);
+    ObjectRanges merged;
+    for (const ObjectRange& range : each) {
+        if (merged.empty() || merged.back().end < range.first) {
+            merged.push_back(range);
+        }
+        merged.back().end = std::max(merged.back().end, range.end);
+    }
+    return merged;
 }
 
-StoredFile decode_manifest(std::string_view text) {
-    Record record(text, "wfq-spread-file");
-    StoredFile file;
-    file.id = record.number();
-    file.committed = record.number();
-    file.size.count = record.number();
-    file.name = record.rest();
-    Record::check(!file.name.empty() && file.name.size() <= max_name_bytes);
-    return file;
+Roster Roster::first(TargetNumber targets) {
+    return {.joined = std::vector(targets, first_generation)};
 }
 
-std::uint64_t checksum_of(FileId file, std::uint64_t number, std::string_view content) {
-    return XXH3_64bits_withSeed(content.data(), content.size(), hash_of_number(number, file));
+TargetMask Roster::members() const {
+    TargetMask mask = 0;
+    for (TargetNumber number = 0; number < joined.size(); ++number) {
+        mask |= joined[number] == vacant ? 0 : mask_of(number);
+    }
+    return mask;
+}
+
+bool Marker::is_in(const Roster& other) const {
+    return number < other.joined.size() && other.joined[number] == roster.joined.at(number);
+}
+
+std::uint64_t checksum_of(ParcelId parcel, std::uint64_t number, std::string_view content) {
+    return XXH3_64bits_withSeed(content.data(), content.size(), hash_of_number(number, parcel));
 }
 
 std::string object_name(const Object& object) {
@@ -140,8 +120,8 @@ std::optional<Object> parse_object_name(std::string_view name) {
     return object_name(object) == name ? std::optional(object) : std::nullopt;
 }
 
-std::optional<FileId> parse_file_id(std::string_view text) {
-    const auto id = static_cast<FileId>(parse_unsigned(text).value_or(0));
+std::optional<ParcelId> parse_parcel_id(std::string_view text) {
+    const auto id = static_cast<ParcelId>(parse_unsigned(text).value_or(0));
     return id > 0 && std::to_string(id) == text ? std::optional(id) : std::nullopt;
 }
 

@@ -3,24 +3,20 @@
 
 namespace wfq::spread {
 
-Pipeline::Pipeline(const Geometry& geometry, Work work, Done done)
-    : capacity_(geometry.buffers()),
-      work_(std::move(work)),
-      done_(std::move(done)),
-      lanes_(geometry.targets) {}
-
-void Pipeline::add(const Object& object, std::size_t length) {
+void Pipeline::add(TargetNumber target, std::size_t length, Work work, Done done) {
     const auto job = std::make_shared<Job>();
-    job->object = object;
+    job->done = std::move(done);
     if (jobs_.size() == capacity_) {
         job->content = finish_oldest();
     }
+    // Growing by resize() alone could double the buffer.
+    job->content.reserve(length);
     job->content.resize(length);
     jobs_.push_back(job);
-    lanes_.run(object.target, [this, job] {
+    lanes_.run(target, [job, work = std::move(work)] {
         std::string failure;
         try {
-            work_(job->object, job->content);
+            work(job->content);
         } catch (const std::exception& error) {
             failure = error.what();
         }
@@ -31,7 +27,7 @@ void Pipeline::add(const Object& object, std::size_t length) {
 std::vector<char> Pipeline::finish_oldest() {
     const std::shared_ptr<Job> job = jobs_.front();
     jobs_.pop_front();
-    done_(job->object, job->content, job->failure.get_future().get());
+    job->done(job->content, job->failure.get_future().get());
     return std::move(job->content);
 }
 

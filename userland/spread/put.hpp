@@ -1,26 +1,22 @@
 // SPDX-License-Identifier: MIT
 #pragma once
 
-#include "placement/policy.hpp"
-#include "spread/store.hpp"
+#include "spread/input.hpp"
+#include "spread/striper.hpp"
 
 namespace wfq::spread {
 
-struct PutOptions {
-    placement::Policy policy = placement::Policy::trh;
-    /// Two objects unless given.
-    std::optional<Bytes> threshold{};
-    Progress progress{};
-};
-
 struct PutResult {
-    Listed stored;
+    Manifest manifest;
+    std::uint64_t objects = 0;
+    std::uint64_t redirected = 0;
     std::vector<std::uint64_t> objects_on_target;
     /// The targets that had to be avoided.
     Problems avoided;
 };
 
-/// Stores all of `source` as `name`, in place of any file of that name, or changes nothing.
-PutResult put(Store& store, const std::string& name, int source, const PutOptions& options = {});
+/// Stores all of `input`, or changes nothing. An entry replaces any of its name, and a folder also
+/// all that is below it.
+PutResult put(Store& store, Input& input, const PutOptions& options = {});
 
 }  // namespace wfq::spread

@@ -3,64 +3,74 @@
 
 #include "spread/catalog.hpp"
 #include "spread/locks.hpp"
-#include "spread/target.hpp"
 
 namespace wfq::spread {
 
 /// Told, on the caller's thread, how many bytes are done.
 using Progress = std::function<void(Bytes)>;
 
-/// What went wrong where, in words that name the target.
-using Problems = std::vector<std::string>;
+/// What a name that the user gave stands for: one entry, or a folder's worth.
+struct Selection {
+    /// The name, without the slashes that may have followed a folder's.
+    std::string root;
+    /// In the order of their names. The root is the first, unless only names below it were put.
+    std::vector<Stored> entries;
 
-/// A file whose objects stay on the targets while this lives, even if it is removed or replaced.
-struct HeldFile {
-    StoredFile file;
+    [[nodiscard]] bool has_root() const { return entries.front().entry.name == root; }
+    [[nodiscard]] bool is_file() const {
+        return has_root() && entries.front().entry.kind == EntryKind::file;
+    }
+};
+
+/// Entries of one moment. Their objects stay on the targets while this lives, even if they are
+/// removed or replaced.
+struct Held {
+    std::vector<Selection> selections;
+    FileDescriptor locks;
+};
+
+/// The same for what is left of one parcel, which may be nothing.
+struct HeldParcel {
+    Manifest manifest;
     FileDescriptor lock;
 };
 
-/// An open store: a catalog, and those of its targets that are there.
+struct Listed {
+    Stored stored;
+    /// Those that hold some of it. Small files share objects.
+    std::uint64_t objects = 0;
+    std::uint64_t redirected = 0;
+};
+
+/// An open store: its catalog and its locks. It touches no target.
 class Store {
 public:
+    /// Upgrades a catalog of an earlier version.
     explicit Store(const std::filesystem::path& path);
 
-    /// Touches no target.
-    static std::vector<Listed> list(const std::filesystem::path& path);
-
     Catalog& catalog() { return catalog_; }
+    [[nodiscard]] const Catalog& catalog() const { return catalog_; }
     [[nodiscard]] const Locks& locks() const { return locks_; }
     [[nodiscard]] const Geometry& geometry() const { return catalog_.geometry(); }
-    [[nodiscard]] const std::vector<Target>& targets() const { return targets_; }
-    [[nodiscard]] Problems offline_targets() const;
 
-    [[nodiscard]] HeldFile hold(const std::string& name) const;
-    [[nodiscard]] std::optional<HeldFile> hold_if_present(const std::string& name) const;
+    /// These throw if a name stands for nothing.
+    [[nodiscard]] std::vector<Selection> select(const std::vector<std::string>& names) const;
+    [[nodiscard]] Held hold(const std::vector<std::string>& names) const;
+    /// Everything, if there are no names.
+    [[nodiscard]] std::vector<Listed> list(const std::vector<std::string>& names = {}) const;
 
-    /// Reads and checks an object, from where the catalog says or else from its home. Any thread
-    /// may call it. The Error names the target.
-    void read(const Object& object, std::span<char> content) const;
-
-    /// Runs `work` on all targets in parallel, and gives a problem for each where it threw.
-    Problems on_each_target(const std::function<void(const Target&)>& work) const;
-
-    /// Removes all the files or, if one is missing, none.
-    Problems remove(const std::vector<std::string>& names);
-
-    /// Frees the space of removed and replaced files and of dead puts, unless it is being read.
-    Problems sweep();
+    [[nodiscard]] HeldParcel hold_parcel(ParcelId parcel) const;
 
 private:
-    Problems sweep(FileId file);
-    [[nodiscard]] Error no_such_file(const std::string& name) const;
+    [[nodiscard]] Selection select_one(const std::string& name) const;
 
     std::filesystem::path path_;
     Locks locks_;
     FileDescriptor catalog_lock_;
     Catalog catalog_;
-    std::vector<Target> targets_;
 };
 
-/// "a; b; c"
-std::string joined(const Problems& problems);
+/// The entries of all the selections, each once, in the order of their names.
+std::vector<Stored> distinct_entries(const std::vector<Selection>& selections);
 
 }  // namespace wfq::spread

@@ -12,31 +12,39 @@ placement::Time monotonic_now() {
     return std::chrono::steady_clock::now().time_since_epoch();
 }
 
-placement::Options placement_for(const Geometry& geometry, FileId file, const PutOptions& options) {
+placement::Options placement_for(const Geometry& geometry, TargetNumber targets, ParcelId parcel,
+                                 const PutOptions& options) {
     const Bytes usual{usual_threshold_in_objects * geometry.object_size.count};
     // No window: objects are of one size, and holding one back would only leave a target idle.
-    return {.servers = geometry.targets,
+    return {.servers = targets,
             .policy = options.policy,
             .threshold_bytes = options.threshold.value_or(usual).count,
-            .seed = static_cast<std::uint64_t>(file)};
+            .seed = static_cast<std::uint64_t>(parcel)};
 }
 
 }  // namespace
 
-Striper::Striper(Store& store, FileId file, const PutOptions& options)
-    : store_(store),
-      file_(file),
+Error no_target_can_take(const Problems& why) {
+    return Error("no target can take the file: " + joined(why),
+                 "mount a target or free some space; nothing was stored");
+}
+
+Striper::Striper(Catalog& catalog, const Targets& targets, const Parcel& parcel,
+                 const PutOptions& options)
+    : catalog_(catalog),
+      targets_(targets),
+      parcel_(parcel),
       progress_(options.progress),
-      scheduler_(placement_for(store.geometry(), file, options)),
-      slots_(store.geometry().buffers()),
-      avoided_(store.offline_targets()),
-      waiting_(store.geometry().targets),
-      lanes_(store.geometry().targets) {
+      scheduler_(placement_for(catalog.geometry(), targets.size(), parcel.id, options)),
+      slots_(catalog.geometry().buffers(targets.size())),
+      avoided_(targets.offline(targets.active())),
+      waiting_(targets.size()) {
     for (Slot& slot : slots_) {
         free_.push_back(&slot);
     }
-    for (const Target& target : store.targets()) {
-        scheduler_.log().set_available(target.number(), target.is_online());
+    const TargetMask usable = targets.active() & targets.online();
+    for (TargetNumber number = 0; number < targets.size(); ++number) {
+        scheduler_.log().set_available(number, (usable & mask_of(number)) != 0);
     }
 }
 
@@ -44,7 +52,7 @@ std::span<char> Striper::buffer() {
     while (free_.empty()) {
         await_one();
     }
-    free_.back()->content.resize(store_.geometry().object_size.count);
+    free_.back()->content.resize(catalog_.geometry().object_size.count);
     return free_.back()->content;
 }
 
@@ -52,7 +60,7 @@ void Striper::write(std::uint64_t number, std::size_t length) {
     Slot& slot = *free_.back();
     free_.pop_back();
     slot.length = length;
-    slot.object = {.file = file_, .number = number};
+    slot.object = {.parcel = parcel_.id, .number = number, .home = parcel_.home(number)};
     // Filling the buffer may have taken long; without the news, every target would look stalled.
     while (const auto finished = finished_.try_receive()) {
         collect(**finished);
@@ -64,13 +72,12 @@ void Striper::place(Slot& slot) {
     const std::uint64_t number = slot.object.number;
     const placement::Time now = monotonic_now();
     std::optional<placement::Decision> decision;
-    if (avoided_.size() < store_.targets().size()) {
-        scheduler_.submit({number, store_.geometry().home(file_, 0) + number, 0, slot.length}, now);
+    if (!Targets::all_failed(targets_.active(), avoided_)) {
+        scheduler_.submit({number, slot.object.home, 0, slot.length}, now);
         decision = scheduler_.next(now);
     }
     if (!decision) {
-        throw Error("no target can take the file: " + joined(avoided_),
-                    "mount a target or free some space; nothing was stored");
+        throw no_target_can_take(avoided_);
     }
     slot.object.target = decision->server;
     waiting_[decision->server].send(&slot);
@@ -86,8 +93,8 @@ void Striper::perform(Slot& slot) const noexcept {
     const std::string_view content(slot.content.data(), slot.length);
     slot.failure.reset();
     try {
-        slot.object.checksum = checksum_of(file_, slot.object.number, content);
-        store_.targets()[slot.object.target].write(slot.object, content);
+        slot.object.checksum = checksum_of(parcel_.id, slot.object.number, content);
+        targets_[slot.object.target].write(slot.object, content);
     } catch (const std::exception& error) {
         const auto* system = dynamic_cast<const SystemError*>(&error);
         slot.failure = error.what();
@@ -146,12 +153,12 @@ void Striper::avoid(const Slot& failed) {
     }
     if (scheduler_.log().available(target)) {
         scheduler_.log().set_available(target, false);
-        avoided_.push_back(store_.targets()[target].label() + ": " + failed.failure.value_or(""));
+        avoided_.push_back(targets_[target].label() + ": " + failed.failure.value_or(""));
     }
 }
 
 void Striper::record() {
-    store_.catalog().transact([&] { store_.catalog().set(unrecorded_); });
+    catalog_.transact([&] { catalog_.set(unrecorded_); });
     unrecorded_.clear();
 }
 
@@ -159,7 +166,6 @@ void Striper::drain() {
     while (free_.size() < slots_.size()) {
         await_one();
     }
-    record();
 }
 
 std::optional<TargetNumber> Striper::take_suspect() {

@@ -3,22 +3,37 @@
 
 #include "placement/scheduler.hpp"
 #include "spread/lanes.hpp"
-#include "spread/put.hpp"
+#include "spread/store.hpp"
+#include "spread/targets.hpp"
 
 namespace wfq::spread {
 
-/// Writes the objects of one file, each where the placement scheduler says, and elsewhere if that
+struct PutOptions {
+    placement::Policy policy = placement::Policy::trh;
+    /// Two objects unless given.
+    std::optional<Bytes> threshold{};
+    Progress progress{};
+};
+
+Error no_target_can_take(const Problems& why);
+
+/// Writes the objects of one parcel, each where the placement scheduler says, and elsewhere if that
 /// fails. The bounded pool of buffers is what makes completions steer the placement.
 class Striper {
 public:
-    Striper(Store& store, FileId file, const PutOptions& options);
+    Striper(Catalog& catalog, const Targets& targets, const Parcel& parcel,
+            const PutOptions& options);
 
     /// Room for the next object; waits until there is some.
     std::span<char> buffer();
     /// Sends off the first `length` bytes of the last buffer().
     void write(std::uint64_t number, std::size_t length);
-    /// Waits until every object is durable and in the catalog.
+    /// Waits until every object is durable.
     void drain();
+    /// The durable objects that the catalog does not have yet. The commit takes the last ones
+    /// along, which saves a transaction.
+    [[nodiscard]] const std::vector<Object>& unrecorded() const { return unrecorded_; }
+    void record();
 
     /// Takes a target that has failed other than by filling up, and may have lost its objects.
     std::optional<TargetNumber> take_suspect();
@@ -40,10 +55,10 @@ private:
     void collect(Slot& slot);
     void reconsider();
     void avoid(const Slot& failed);
-    void record();
 
-    Store& store_;
-    FileId file_;
+    Catalog& catalog_;
+    const Targets& targets_;
+    Parcel parcel_;
     Progress progress_;
     placement::Scheduler scheduler_;
     /// A slot belongs to the thread that last took it from a channel.

@@ -8,7 +8,7 @@ spread() {
     case $1 in
     put | get | settle | verify) set -- "$@" --no-progress ;;
     esac
-    wfqctl spread "$1" "$store" "${@:2}"
+    wfq-spread "$1" "$store" "${@:2}"
 }
 
 # make_store WRITE_MBPS [OPTION...]

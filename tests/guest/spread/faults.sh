@@ -25,7 +25,7 @@ reader=$!
 until grep -q '[1-9]' /sys/block/modelh/inflight; do
     sleep 0.05
 done
-wfqctl spread settle "$store" --watch --idle 100ms &
+wfq-spread settle "$store" --watch --idle 100ms &
 maintainer=$!
 sleep 1
 check_range "objects that the maintainer leaves while a disk is busy" "$(redirected)" 1
@@ -63,6 +63,11 @@ mount /dev/modele /run/mnt/e
 check "the failed put left the old version" holds full "$file"
 
 spread put "$file" last
+mkdir "$TMPDIR/folder"
+split -b 300K "$file" "$TMPDIR/folder/"
+spread put "$TMPDIR/folder"
+spread rm folder/ab
+rm "$TMPDIR/folder/ab"
 for target in "${targets[@]}"; do
     xfs_io -x -c shutdown "$target"
 done
@@ -73,13 +78,15 @@ done
 rm -r "$store"
 spread rebuild "${targets[@]}"
 check "a stored file outlives a crash of every target and the catalog's loss" holds last "$file"
+spread get folder "$TMPDIR/restored"
+check "so does a folder, without what was removed from it" diff -r "$TMPDIR"/{folder,restored}
 check "everything verifies" spread verify
 
 # These objects are large enough for the buffers to reach their budget.
 store=$TMPDIR/large
 spread init "${targets[@]/%//large}" --object-size 8MiB
 head -c 272M /dev/zero |
-    /usr/bin/time -f %M -o "$said" wfqctl spread put "$store" - large --no-progress
+    /usr/bin/time -f %M -o "$said" wfq-spread put "$store" - large --no-progress
 check_range "MiB that put needs for a pipe of 272" "$(<"$said") / 1024" 1 256
-/usr/bin/time -f %M -o "$said" wfqctl spread get "$store" large /dev/null --no-progress
+/usr/bin/time -f %M -o "$said" wfq-spread get "$store" large /dev/null --no-progress
 check_range "MiB that get needs" "$(<"$said") / 1024" 1 256

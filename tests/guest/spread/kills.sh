@@ -49,7 +49,7 @@ attempt() {
         limit=$((1 + takes_us[$1] * RANDOM / 26000))e-6
     fi
     timeout --foreground --preserve-status -s KILL "$limit" \
-        wfqctl spread "$1" "$store" "${@:2}" >"$TMPDIR/said" 2>&1 || status=$?
+        wfq-spread "$1" "$store" "${@:2}" >"$TMPDIR/said" 2>&1 || status=$?
     : "${takes_us[$1]:=$((${EPOCHREALTIME/./} - began))}"
     ((status != 137)) || kills[$1]=$((kills[$1] + 1))
     if ((status == 0)) || [[ $(<"$TMPDIR/said") == Stored* ]]; then
@@ -75,7 +75,7 @@ put_version() {
 }
 
 # The first run also loads the programs.
-timeout 60 wfqctl spread put "$store" "$TMPDIR/0" x --no-progress
+timeout 60 wfq-spread put "$store" "$TMPDIR/0" x --no-progress
 allowed[x]=0
 put_version x 7
 names=(x y z)
@@ -102,6 +102,6 @@ inspect_all
 check_range "files lost or damaged by $wanted kills" $wrong 0 0
 check "settle finishes the work" spread settle
 check "verify agrees" spread verify
-spread ls --json | jq -r '.files[].name' | xargs -r wfqctl spread rm "$store"
+spread ls --json | jq -r '.files[].name' | xargs -r wfq-spread rm "$store"
 check_range "files left on the targets once all is removed" \
     "$(find "${targets[@]}" -type f ! -name target | wc -l)" 0 0

@@ -20,40 +20,41 @@ spread put /etc/hostname warm --json | jq -e .bytes >/dev/null
 spread rm warm
 sleep 0.1
 
-# seconds_to_put POLICY WHEN: one disk turns five times slower after WHEN seconds, or never.
+# seconds_to_put CASE POLICY WHEN: one disk turns five times slower after WHEN seconds, or never.
 seconds_to_put() {
     spread rm checkpoint 2>/dev/null || true
-    case $2 in
+    case $3 in
     never) ;;
     0) set_figures modelc write_mbps=1 ;;
-    *) (sleep "$2" && set_figures modelc write_mbps=1) & ;;
+    *) (sleep "$3" && set_figures modelc write_mbps=1) & ;;
     esac
-    spread put "$file" --policy "$1" --json >"$TMPDIR/put.json"
+    spread put "$file" --policy "$2" --json >"$TMPDIR/put.json"
     wait
     set_figures modelc write_mbps=5
-    jq -cM --arg run "$1, slow from $2" '[$run, .seconds, .objects_on_target]' "$TMPDIR/put.json" >&2
+    jq -cM --arg case "$1" --arg policy "$2" \
+        '{$case, $policy, seconds, bytes, objects, objects_on_target}' "$TMPDIR/put.json" |
+        tee -a /run/out/speed.jsonl >&2
     jq .seconds "$TMPDIR/put.json"
 }
 
-# compare CASE WHEN RR_SECONDS LEAST_GAIN
+# compare CASE WHEN LEAST_GAIN sets `rr_seconds`.
 compare() {
+    rr_seconds=$(seconds_to_put "$1" rr "$2")
     for policy in $policies; do
-        check_range "$1: speed of $policy over rr" "$3 / $(seconds_to_put "$policy" "$2")" \
-            "$4 * $slack"
+        check_range "slow $1: speed of $policy over rr" \
+            "$rr_seconds / $(seconds_to_put "$1" "$policy" "$2")" "$3 * $slack"
     done
 }
 
-healthy=$(seconds_to_put rr never)
+compare never never 0.95
+healthy=$rr_seconds
 check_range "share of the disks' rate that rr gets" "256 * $object_kib * 1024 / $healthy / 40e6" 0.6 1
-compare "no straggler" never "$healthy" 0.95
-quarter=$(jq -n "$healthy / 4")
-compare "slow from a quarter of the way" "$quarter" "$(seconds_to_put rr "$quarter")" 3
+compare "from a quarter of the way" "$(jq -n "$healthy / 4")" 3
 if (($# > 0)); then
     # No placement can gain more than (1/2 + 5/2) / (1/2 + 4/7.2) = 2.84 here.
-    half=$(jq -n "$healthy / 2")
-    compare "slow from half way" "$half" "$(seconds_to_put rr "$half")" 2.3
+    compare "from half way" "$(jq -n "$healthy / 2")" 2.3
 fi
-compare "slow from the start" 0 "$(seconds_to_put rr 0)" 3
+compare "from the start" 0 3
 
 check_range "objects redirected" "$(redirected)" 16
 check "the bytes are right before settle" holds checkpoint "$file"

@@ -3,19 +3,30 @@
 
 #include "spread/create.hpp"
 #include "spread/get.hpp"
+#include "spread/membership.hpp"
 #include "spread/put.hpp"
+#include "spread/settle.hpp"
+#include "spread/sweep.hpp"
+#include "spread/verify.hpp"
 
 #include <gmock/gmock.h>
+#include <sqlite3.h>
 
 #include <sys/mman.h>
 #include <unistd.h>
 
+#include <map>
 #include <random>
 
 namespace wfq::spread {
 
 namespace fs = std::filesystem;
+using testing::ElementsAre;
 using testing::HasSubstr;
+using testing::IsEmpty;
+
+/// The content of each file, by its path within a folder.
+using Files = std::map<std::string, std::string>;
 
 /// What `work` throws, or nothing.
 template <typename Work>
@@ -66,13 +77,82 @@ protected:
     PutResult store_bytes(const std::string& name, const std::string& content,
                           const PutOptions& options = {placement::Policy::rr}) {
         Store store(path);
-        return put(store, name, memory_file(content).get(), options);
+        const FileDescriptor source = memory_file(content);
+        Input input;
+        input.add_stream(name, source.get());
+        return put(store, input, options);
     }
+
+    PutResult store_path(const std::string& name, const fs::path& source,
+                         const PutOptions& options = {placement::Policy::rr}) {
+        Store store(path);
+        Input input;
+        input.add_path(name, source);
+        return put(store, input, options);
+    }
+
+    /// Makes a folder of that name in `root`, afresh.
+    fs::path folder_of(const Files& files, const std::string& name = "source") {
+        fs::remove_all(root / name);
+        for (const auto& [file, content] : files) {
+            make_folder((root / name / file).parent_path());
+            replace_file(root / name / file, content);
+        }
+        return root / name;
+    }
+
+    static Files files_in(const fs::path& folder) {
+        Files files;
+        for (const auto& entry : fs::recursive_directory_iterator(folder)) {
+            if (entry.is_regular_file()) {
+                files[entry.path().lexically_relative(folder)] = read_file(entry, 1U << 30U);
+            }
+        }
+        return files;
+    }
+
+    void fetch_to(const std::vector<std::string>& names, const fs::path& destination) {
+        const Store store(path);
+        get(store, store.hold(names), destination);
+    }
+
+    Files fetch_folder(const std::string& name) {
+        fs::remove_all(root / "fetched");
+        fetch_to({name}, root / "fetched");
+        return files_in(root / "fetched");
+    }
+
+    [[nodiscard]] std::vector<std::string> names() const {
+        std::vector<std::string> found;
+        for (const Listed& listed : Store(path).list()) {
+            found.push_back(listed.stored.entry.name);
+        }
+        return found;
+    }
+
+    Problems remove_names(const std::vector<std::string>& unwanted, bool recursive = false) {
+        Store store(path);
+        return remove(store, unwanted, recursive);
+    }
+
+    Moved settle_all() {
+        Store store(path);
+        return settle(store);
+    }
+
+    void tamper(const std::string& sql) const {
+        sqlite3* database = nullptr;
+        sqlite3_open(Catalog::file_in(path).c_str(), &database);
+        EXPECT_EQ(sqlite3_exec(database, sql.c_str(), nullptr, nullptr, nullptr), SQLITE_OK);
+        sqlite3_close(database);
+    }
+
+    static const Stored& first_of(const Held& held) { return held.selections.at(0).entries.at(0); }
 
     std::string fetch(const std::string& name) {
         Store store(path);
         const FileDescriptor output = memory_file();
-        get(store, store.hold(name), output.get());
+        get_stream(store, first_of(store.hold({name})), output.get());
         return content_of(output);
     }
 
@@ -99,7 +179,7 @@ protected:
 
     [[nodiscard]] std::size_t files_on_targets() const {
         std::size_t count = 0;
-        for (int target = 0; target < 4; ++target) {
+        for (int target = 0; target < std::ssize(targets); ++target) {
             count += files_on(target).size() + files_on(target, "files").size();
         }
         return count;

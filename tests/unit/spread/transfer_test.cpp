@@ -24,23 +24,23 @@ TEST_F(SpreadStore, StoresMoreObjectsThanOneBatchOfTheCatalog) {
         content += content;
     }
     content.resize((Catalog::batch + 3) * object_bytes);
-    EXPECT_EQ(store_bytes("f", content).stored.objects, Catalog::batch + 3);
+    EXPECT_EQ(store_bytes("f", content).objects, Catalog::batch + 3);
     EXPECT_TRUE(fetch("f") == content);
 }
 
 TEST_F(SpreadStore, NamesAreOnlyText) {
-    const std::vector<std::string> names{"../../../escaped", (root / "escaped").string(),
-                                         "'; DROP TABLE files; --", "a\nb \x1b[2J\xff ", "."};
-    for (const std::string& name : names) {
+    const std::vector<std::string> odd{"../../../escaped", (root / "escaped").string(),
+                                       "'; DROP TABLE files; --", "a\nb \x1b[2J\xff ", "."};
+    for (const std::string& name : odd) {
         store_bytes(name, name);
     }
     rebuild(path, targets, false);
-    for (const std::string& name : names) {
+    for (const std::string& name : odd) {
         EXPECT_EQ(fetch(name), name);
     }
     EXPECT_EQ(list_folder(root).size(), 5);
     EXPECT_THAT(error_of([&] { store_bytes("", "x"); }), HasSubstr("1 to 1024"));
-    EXPECT_THAT(error_of([&] { store_bytes(std::string(1025, 'n'), "x"); }), HasSubstr("1025"));
+    EXPECT_THAT(error_of([&] { store_bytes(std::string(1025, 'n'), "x"); }), HasSubstr("has 1025"));
 }
 
 TEST_F(SpreadStore, AFailedPutKeepsTheOldVersionAndLeavesNothing) {
@@ -90,7 +90,7 @@ TEST_F(SpreadStore, DamageIsNamedAndNeverReturned) {
         replace_file(victims[1], bad);
         Store store(path);
         const FileDescriptor output = memory_file();
-        EXPECT_THAT(error_of([&] { get(store, store.hold("f"), output.get()); }),
+        EXPECT_THAT(error_of([&] { get_stream(store, first_of(store.hold({"f"})), output.get()); }),
                     HasSubstr(targets[3].string()));
         EXPECT_TRUE(content.starts_with(content_of(output)));
         EXPECT_EQ(verify_all().damage.size(), 1);
@@ -113,13 +113,13 @@ TEST_F(SpreadStore, AReaderKeepsItsVersionThroughAReplacement) {
     store_bytes("f", content);
     Store store(path);
     {
-        const HeldFile held = store.hold("f");
+        const Held held = store.hold({"f"});
         store_bytes("f", "new");
         const FileDescriptor output = memory_file();
-        get(store, held, output.get());
+        get_stream(store, first_of(held), output.get());
         EXPECT_TRUE(content_of(output) == content);
     }
-    store.sweep();
+    sweep(store);
     EXPECT_EQ(files_on_targets(), 1 + 4);
 }
 
@@ -142,6 +142,32 @@ TEST_F(SpreadStore, RacingPutsAndGetsSeeWholeVersions) {
     const std::string last = fetch("f");
     rebuild(path, targets, false);
     EXPECT_TRUE(fetch("f") == last);
+}
+
+TEST_F(SpreadStore, ARangeGivesJustItsBytesAndReadsJustItsObjects) {
+    const std::string content = noise(5 * object_bytes + 7);
+    store_path("ck", folder_of({{"a", noise(100)}, {"f", content}, {"z", noise(100)}}));
+    const Store store(path);
+    const auto part = [&](const Range& range) {
+        Held held = store.hold({"ck/f"});
+        narrow(held, range);
+        const FileDescriptor output = memory_file();
+        get_stream(store, first_of(held), output.get());
+        return content_of(output);
+    };
+    for (const std::size_t offset : {0, 1, 3995, 3996, 4096, 20486, 20487}) {
+        EXPECT_TRUE(part({Bytes{offset}}) == content.substr(offset)) << offset;
+        for (const std::size_t length : {0UL, 1UL, 4096UL, 9000UL, SIZE_MAX}) {
+            EXPECT_TRUE(part({Bytes{offset}, Bytes{length}}) == content.substr(offset, length))
+                << offset << " " << length;
+        }
+    }
+    EXPECT_THAT(error_of([&] { part({Bytes{content.size() + 1}}); }), HasSubstr("past the end"));
+    Held folder = store.hold({"ck"});
+    EXPECT_THAT(error_of([&] { narrow(folder, {}); }), HasSubstr("one file"));
+
+    unmount(static_cast<int>(first_of(folder).parcel.home(0)));
+    EXPECT_TRUE(part({Bytes{4096}, Bytes{4096}}) == content.substr(4096, 4096));
 }
 
 TEST_F(SpreadStore, AnOutputFileChangesOnlyOnCommit) {

@@ -1,8 +1,5 @@
 // SPDX-License-Identifier: MIT
 #include "fixture.hpp"
-#include "spread/settle.hpp"
-
-#include <sqlite3.h>
 
 namespace wfq::spread {
 namespace {
@@ -16,19 +13,7 @@ protected:
         mount(1);
     }
 
-    Settled settle_all() {
-        Store store(path);
-        return settle(store);
-    }
-
-    void tamper(const char* sql) const {
-        sqlite3* database = nullptr;
-        sqlite3_open(Catalog::file_in(path).c_str(), &database);
-        EXPECT_EQ(sqlite3_exec(database, sql, nullptr, nullptr, nullptr), SQLITE_OK);
-        sqlite3_close(database);
-    }
-
-    [[nodiscard]] std::uint64_t redirected() const { return Store::list(path).at(0).redirected; }
+    [[nodiscard]] std::uint64_t redirected() const { return Store(path).list().at(0).redirected; }
 
     std::string content;
 };
@@ -94,7 +79,7 @@ TEST_F(SpreadUpkeep, RebuildWithoutATargetMustBeAskedFor) {
 
 TEST_F(SpreadUpkeep, AFileRemovedWhileATargetWasAwayStaysRemoved) {
     unmount(0);
-    EXPECT_EQ(Store(path).remove({"f"}).size(), 1);
+    EXPECT_EQ(remove_names({"f"}).size(), 1);
     mount(0);
     EXPECT_EQ(rebuild(path, targets, false).files, 0);
     settle_all();
@@ -102,17 +87,17 @@ TEST_F(SpreadUpkeep, AFileRemovedWhileATargetWasAwayStaysRemoved) {
 }
 
 TEST_F(SpreadUpkeep, RemoveIsAllOrNothing) {
-    EXPECT_THAT(error_of([&] { Store(path).remove({"f", "typo"}); }), HasSubstr("'typo'"));
+    EXPECT_THAT(error_of([&] { remove_names({"f", "typo"}); }), HasSubstr("'typo'"));
     EXPECT_TRUE(fetch("f") == content);
 }
 
 TEST_F(SpreadUpkeep, ABadCatalogIsRefusedAndCanBeRebuilt) {
     for (const auto& [sql, complaint] :
-         {std::pair{"UPDATE files SET bytes = 4096", "does not account"},
+         {std::pair{"UPDATE parcels SET bytes = 4096", "does not account"},
           {"DELETE FROM objects WHERE number = 7", "does not account"},
           {"UPDATE objects SET target = 9", "damaged"},
           {"UPDATE store SET object_bytes = 0", "damaged"},
-          {"PRAGMA user_version = 2", "schema version 2"}}) {
+          {"PRAGMA user_version = 3", "schema version 3"}}) {
         tamper(sql);
         EXPECT_THAT(error_of([&] { fetch("f"); }), HasSubstr(complaint));
         rebuild(path, targets, false);

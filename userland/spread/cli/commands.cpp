@@ -6,8 +6,8 @@
 
 namespace wfq::cli::spread_commands {
 
-CLI::App* add_command(CLI::App& group, const char* name, const char* purpose, std::string& store) {
-    CLI::App* command = group.add_subcommand(name, purpose);
+CLI::App* add_command(CLI::App& app, const char* name, const char* purpose, std::string& store) {
+    CLI::App* command = app.add_subcommand(name, purpose);
     command->add_option("STORE", store, "The directory of the store's catalog")->required();
     return command;
 }
@@ -17,20 +17,22 @@ CLI::Validator is_policy() {
         std::vector<std::string>(placement::policy_names.begin(), placement::policy_names.end()));
 }
 
-const Commands spread_group([](CLI::App& app) {
-    CLI::App* group = &app;
-    group->require_subcommand(1);
-    group->footer(R"(A store has no redundancy: a lost target loses every file with a part on it.
+const Commands all_commands([](CLI::App& app) {
+    app.require_subcommand(1);
+    // Commands inherit the footer, so it is set after they have been added.
+    app.footer("");
+    add_store_commands(app);
+    add_transfer_commands(app);
+    add_upkeep_commands(app);
+    add_membership_commands(app);
+    add_simulate_command(app);
+    app.footer(R"(A store has no redundancy: a lost target loses every file with a part on it.
 
 Examples:
-  wfqctl spread init ~/store /mnt/a /mnt/b /mnt/c
-  tar c state/ | wfqctl spread put ~/store - step-100
-  wfqctl spread get ~/store step-100 - | tar x
-  wfqctl spread simulate)");
-    add_store_commands(*group);
-    add_transfer_commands(*group);
-    add_upkeep_commands(*group);
-    add_simulate_command(*group);
+  wfq-spread init ~/store /mnt/a /mnt/b /mnt/c
+  wfq-spread put ~/store checkpoint/ --as step-100
+  wfq-spread get ~/store step-100 restored
+  wfq-spread simulate)");
 });
 
 }  // namespace wfq::cli::spread_commands

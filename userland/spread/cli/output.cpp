@@ -20,17 +20,36 @@ void print_json(const Json& value) {
 
 void warn(const char* lead, const spread::Problems& problems) {
     for (const std::string& problem : problems) {
-        fmt::print(stderr, "wfqctl: {} {}\n", lead, printable(problem));
+        fmt::print(stderr, "wfq-spread: {} {}\n", lead, printable(problem));
     }
 }
 
+std::string time_to_string(std::int64_t time) {
+    const std::time_t seconds = std::chrono::floor<std::chrono::seconds>(Duration(time)).count();
+    return fmt::format("{:%FT%TZ}", fmt::gmtime(seconds));
+}
+
 Json to_json(const spread::Listed& listed) {
-    const std::time_t stored = listed.file.committed / std::nano::den;
-    return {{"name", listed.file.name},
-            {"bytes", listed.file.size.count},
-            {"objects", listed.objects},
-            {"redirected", listed.redirected},
-            {"stored", fmt::format("{:%FT%TZ}", fmt::gmtime(stored))}};
+    constexpr std::array kinds{"file", "folder", "link"};
+    const auto& [parcel, entry] = listed.stored;
+    Json described{{"name", entry.name},
+                   {"bytes", entry.size.count},
+                   {"objects", listed.objects},
+                   {"redirected", listed.redirected},
+                   {"stored", time_to_string(parcel.committed)},
+                   {"type", kinds.at(static_cast<std::size_t>(entry.kind))}};
+    if (entry.attributes) {
+        described["mode"] = fmt::format("{:04o}", entry.attributes->mode);
+        described["modified"] = time_to_string(entry.attributes->modified);
+    }
+    return described;
+}
+
+Json to_json(const spread::Moved& moved) {
+    return {{"moved", moved.moved},
+            {"bytes", moved.bytes.count},
+            {"stuck", moved.stuck},
+            {"problems", moved.problems}};
 }
 
 void ProgressLine::add_flags(CLI::App& command, bool& shown) {

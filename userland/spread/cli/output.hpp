@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 #pragma once
 
-#include "spread/store.hpp"
+#include "spread/mover.hpp"
 
 #include <CLI/CLI.hpp>
 #include <nlohmann/json_fwd.hpp>
@@ -13,7 +13,10 @@ using Json = nlohmann::ordered_json;
 void print(std::string_view text);
 void print_json(const Json& value);
 void warn(const char* lead, const spread::Problems& problems);
+/// Nanoseconds since 1970, as RFC 3339 in UTC.
+std::string time_to_string(std::int64_t time);
 Json to_json(const spread::Listed& listed);
+Json to_json(const spread::Moved& moved);
 
 /// Progress on standard error: one line that is redrawn on a terminal, or else a line a second.
 class ProgressLine {

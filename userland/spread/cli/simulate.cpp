@@ -1,12 +1,14 @@
 // SPDX-License-Identifier: MIT
-#include "bench/report/report.hpp"
 #include "results/file.hpp"
 #include "spread/cli/commands.hpp"
 #include "spread/cli/output.hpp"
 #include "spread/simulation.hpp"
+#include "system/process.hpp"
 #include "system/table.hpp"
 
 #include <fmt/core.h>
+
+#include <sys/mman.h>
 
 namespace wfq::cli::spread_commands {
 namespace {
@@ -36,6 +38,27 @@ std::string text_of(const results::Table& figures) {
     return table.text();
 }
 
+/// wfq-bench draws the page, so that a node that only stores files needs no chart library. The one
+/// that was installed with this program is preferred to one on the PATH.
+void write_html(const std::string& path, const results::Results& all) {
+    std::error_code no_proc;
+    const auto beside =
+        std::filesystem::read_symlink("/proc/self/exe", no_proc).replace_filename("wfq-bench");
+    const FileDescriptor input{memfd_create("results", MFD_CLOEXEC)};
+    write_all(input.get(), results::serialize(all));
+    try {
+        Process report({is_present(beside) ? beside.string() : "wfq-bench", "report", "/dev/stdin",
+                        "--format", "html", "--output", std::filesystem::absolute(path)},
+                       {.input = input.get()});
+        if (const int status = report.wait(); status != 0) {
+            throw CLI::RuntimeError(status);
+        }
+    } catch (const StartError&) {
+        throw Error("--html needs the program wfq-bench, which cannot be run",
+                    "install the package wfq-bench, or save the results with --output");
+    }
+}
+
 void run_simulate(SimulateArguments given) {
     if (!given.policies.empty()) {
         std::erase_if(given.setup.policies, [&](placement::Policy policy) {
@@ -49,17 +72,16 @@ void run_simulate(SimulateArguments given) {
         results::save(given.output, all);
     }
     if (!given.html.empty()) {
-        report::write_html(given.html, all);
+        write_html(given.html, all);
     }
 }
 
 }  // namespace
 
-void add_simulate_command(CLI::App& group) {
+void add_simulate_command(CLI::App& app) {
     const auto given = std::make_shared<SimulateArguments>();
     spread::Simulation& setup = given->setup;
-    CLI::App* command =
-        group.add_subcommand("simulate", "Compare the policies on simulated servers");
+    CLI::App* command = app.add_subcommand("simulate", "Compare the policies on simulated servers");
     const auto number = [&](const char* flag, auto& value, const char* meaning) {
         return command->add_option(flag, value, meaning)->capture_default_str();
     };
@@ -90,10 +112,11 @@ void add_simulate_command(CLI::App& group) {
         ->check(is_policy());
     command->add_flag("--json", given->json, "Print the results as JSON");
     command->add_option("-o,--output", given->output, "Save the results, for `wfqctl report`");
-    command->add_option("--html", given->html, "Write the report, with charts of the load");
+    command->add_option("--html", given->html,
+                        "Write the report, with charts of the load; needs wfq-bench");
     command->footer(R"(Examples:
-  wfqctl spread simulate --html spread.html
-  wfqctl spread simulate --servers 16 --stragglers 25 --policy rr,trh --json)");
+  wfq-spread simulate --html spread.html
+  wfq-spread simulate --servers 16 --stragglers 25 --policy rr,trh --json)");
     command->callback([given] { run_simulate(*given); });
 }
 

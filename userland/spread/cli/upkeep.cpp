@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: MIT
 #include "spread/cli/commands.hpp"
 #include "spread/cli/output.hpp"
-#include "spread/get.hpp"
 #include "spread/settle.hpp"
+#include "spread/verify.hpp"
 #include "system/signals.hpp"
 #include "system/text.hpp"
 
@@ -21,13 +21,10 @@ struct UpkeepArguments {
     bool json = false;
 };
 
-void print_settled(const spread::Settled& settled, bool json) {
+void print_settled(const spread::Moved& settled, bool json) {
     warn("cannot settle", settled.problems);
     if (json) {
-        print_json({{"moved", settled.moved},
-                    {"bytes", settled.bytes.count},
-                    {"stuck", settled.stuck},
-                    {"problems", settled.problems}});
+        print_json(to_json(settled));
         return;
     }
     print(fmt::format("Moved {} objects ({}) home{}.\n", settled.moved, to_string(settled.bytes),
@@ -57,7 +54,7 @@ void watch_and_settle(const UpkeepArguments& given) {
 void run_settle(const UpkeepArguments& given) {
     spread::Store store(given.store);
     ProgressLine progress(given.progress, std::nullopt);
-    const spread::Settled settled = spread::settle(store, progress.callback());
+    const spread::Moved settled = spread::settle(store, progress.callback());
     progress.clear();
     print_settled(settled, given.json);
     if (settled.stuck > 0) {
@@ -70,7 +67,7 @@ void run_verify(const UpkeepArguments& given) {
     ProgressLine progress(given.progress, std::nullopt);
     const spread::Verdict verdict = spread::verify(store, given.names, progress.callback());
     progress.clear();
-    warn("offline:", store.offline_targets());
+    warn("offline:", verdict.offline);
     Json damaged = Json::array();
     std::string lines;
     for (const auto& [name, objects, problem] : verdict.damage) {
@@ -81,7 +78,7 @@ void run_verify(const UpkeepArguments& given) {
         print_json({{"files", verdict.files},
                     {"bytes", verdict.bytes.count},
                     {"damaged", damaged},
-                    {"offline", store.offline_targets()}});
+                    {"offline", verdict.offline}});
     } else {
         print(fmt::format("{}Checked {} files ({}): {}.\n", lines, verdict.files,
                           to_string(verdict.bytes), lines.empty() ? "all sound" : "DAMAGED"));
@@ -93,10 +90,10 @@ void run_verify(const UpkeepArguments& given) {
 
 }  // namespace
 
-void add_upkeep_commands(CLI::App& group) {
+void add_upkeep_commands(CLI::App& app) {
     const auto given = std::make_shared<UpkeepArguments>();
 
-    CLI::App* settle = add_command(group, "settle", "Move redirected objects home", given->store);
+    CLI::App* settle = add_command(app, "settle", "Move redirected objects home", given->store);
     auto* watch =
         settle->add_flag("--watch", given->watch, "Keep doing so whenever the targets are idle");
     settle->add_option("--idle", given->idle, "How long they must have been idle")
@@ -107,8 +104,8 @@ void add_upkeep_commands(CLI::App& group) {
     settle->callback([given] { given->watch ? watch_and_settle(*given) : run_settle(*given); });
 
     CLI::App* verify =
-        add_command(group, "verify", "Read stored files and check their checksums", given->store);
-    verify->add_option("NAME", given->names, "All files by default");
+        add_command(app, "verify", "Read stored files and check their checksums", given->store);
+    verify->add_option("NAME", given->names, "Files or folders; everything by default");
     verify->add_flag("--json", given->json, "Print JSON");
     ProgressLine::add_flags(*verify, given->progress);
     verify->callback([given] { run_verify(*given); });
