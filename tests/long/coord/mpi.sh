@@ -1,12 +1,12 @@
 #!/bin/bash
 # SPDX-License-Identifier: MIT
 # guest: --memory 2048 --timeout 3600
-# Open MPI jobs on the kernel's NFS, with and without the coordinator. Needs build/bin/strided.
-# Arguments go to `wfqctl coord bench`.
+# mpi.sh PROFILE NAME [OPTION...] runs `wfq-coord bench` on the kernel's NFS over that model disk,
+# into /run/out/NAME.json. Needs build/bin/strided.
 . tests/guest/lib.sh
 . tests/guest/coord/nfs.lib
 
-model_disk hdd
+model_disk "$1"
 mount_nfs
 
 echo localhost >/proc/sys/kernel/hostname
@@ -18,7 +18,7 @@ export OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader \
 # Only the jobs' files are dropped: reading the programs again from the host would move the clock.
 # shellcheck disable=SC2016 # for the inner shell
 uncache='for file in /run/export/*/job*; do dd if="$file" iflag=nocache count=0 status=none; done'
-check "the coordinator meets its targets" wfqctl coord bench /run/nfs --check \
+wfq-coord bench /run/nfs \
     --program build/bin/strided --launcher 'mpirun --oversubscribe --bind-to none' \
-    --size 192MiB --before-each "$uncache" --out /run/out/coord-results.json \
-    --storage 'NFS 4.2 over loopback on the modelled hdd, in a one-CPU QEMU guest' "$@"
+    --before-each "$uncache" --out "/run/out/$2.json" \
+    --storage "NFS 4.2 over loopback on the modelled $1, in a one-CPU QEMU guest" "${@:3}"

@@ -95,6 +95,58 @@ Finding strided(Testbed& testbed, const std::string& title, const std::vector<in
     return finding;
 }
 
+struct Variant {
+    std::string name;
+    Rules rules;
+};
+
+Finding compare(Testbed& testbed, const std::string& title, const std::vector<Variant>& variants) {
+    const Options& options = testbed.options();
+    results::Table table{{"rules"}, {}};
+    for (const char* job : {"last", "first"}) {
+        for (const Bytes block : options.blocks) {
+            table.columns.push_back(fmt::format("{}, {}", block_name(block), job));
+        }
+    }
+    for (const Variant& variant : variants) {
+        Crowd crowd(testbed, std::vector<Member>(2, {4, {options.size.count / 2}}), variant.rules);
+        const auto finishes = sweep(crowd, 2, options, false);
+        auto& row = table.rows.emplace_back(1, variant.name);
+        for (const auto job : {&Finish::last, &Finish::first}) {
+            for (const Finish& finish : finishes) {
+                row.emplace_back(finish.*job);
+            }
+        }
+    }
+    return {{title,
+             fmt::format("Two coordinated jobs of 4 MPI ranks read {} between them in strided "
+                         "blocks, each job its own file. Seconds until the last job ends, and "
+                         "until the first does, from one run.",
+                         to_string(options.size)),
+             table,
+             {bars(table, options.blocks.size(), "seconds")}},
+            {}};
+}
+
+Finding policies(Testbed& testbed) {
+    const Rules& given = testbed.options().rules;
+    std::vector<Variant> variants;
+    for (const char* policy : sched::policy_names()) {
+        variants.emplace_back(Variant{policy, given}).rules.policy = policy;
+    }
+    variants.emplace_back(Variant{given.policy + ", prediction mode", given}).rules.predict = true;
+    return compare(testbed, "Policies and modes", variants);
+}
+
+Finding depths(Testbed& testbed) {
+    std::vector<Variant> variants;
+    for (const std::uint32_t depth : {1, 2, 4, 8}) {
+        variants.emplace_back(Variant{fmt::format("depth {}", depth), testbed.options().rules})
+            .rules.depth = depth;
+    }
+    return compare(testbed, "Depths", variants);
+}
+
 Finding weights(Testbed& testbed) {
     const Options& options = testbed.options();
     Crowd crowd(testbed, {{4, options.size, Weight(1)}, {4, options.size, Weight(3)}},
@@ -183,7 +235,9 @@ const std::vector<Trial>& trials() {
              return strided(testbed, "Five jobs", {6, 4, 2, 2, 2});
          }},
         {"weights", weights},
-        {"periodic", periodic}};
+        {"periodic", periodic},
+        {"policies", policies, false},
+        {"depths", depths, false}};
     return all;
 }
 

@@ -24,6 +24,7 @@ struct Finding {
 struct Trial {
     std::string name;
     Finding (*run)(Testbed&);
+    bool runs_by_default = true;
 };
 
 const std::vector<Trial>& trials();

@@ -57,7 +57,8 @@ void run_bench(const BenchArguments& given) {
     };
     std::vector<bench::Target> targets;
     for (const bench::Trial& trial : bench::trials()) {
-        if (given.only.empty() || std::ranges::count(given.only, trial.name) > 0) {
+        if (given.only.empty() ? trial.runs_by_default
+                               : std::ranges::count(given.only, trial.name) > 0) {
             const bench::Finding finding = trial.run(testbed);
             targets.insert(targets.end(), finding.targets.begin(), finding.targets.end());
             record(finding.experiment);
@@ -72,20 +73,20 @@ void run_bench(const BenchArguments& given) {
 
 }  // namespace
 
-void add_bench_command(CLI::App& group) {
+void add_bench_command(CLI::App& app) {
     const auto given = std::make_shared<BenchArguments>();
     bench::Options& options = given->options;
     std::vector<std::string> names(bench::trials().size());
     std::ranges::transform(bench::trials(), names.begin(), &bench::Trial::name);
 
-    CLI::App* command =
-        group.add_subcommand("bench", "Time MPI jobs with and without a coordinator");
+    CLI::App* command = app.add_subcommand("bench", "Time MPI jobs with and without a coordinator");
     command
         ->add_option("FOLDER", options.folder, "On the shared file system; needs 3 x --size free")
         ->required();
-    command->add_option("-o,--out", given->out, "The results, for `wfqctl report`")
+    command->add_option("-o,--out", given->out, "The results, for `wfq-bench report`")
         ->capture_default_str();
-    command->add_option("--only", given->only, "The experiments to run")
+    command
+        ->add_option("--only", given->only, "The experiments to run (all but policies and depths)")
         ->delimiter(',')
         ->allow_extra_args(false)
         ->check(CLI::IsMember(names));
@@ -105,7 +106,7 @@ void add_bench_command(CLI::App& group) {
     command->add_flag("--check", given->check, "Fail if a target is missed");
     add_rule_options(*command, options.rules);
     command->footer(R"(Example:
-  wfqctl coord bench /nfs/scratch --launcher 'mpirun --oversubscribe' \
+  wfq-coord bench /nfs/scratch --launcher 'mpirun --oversubscribe' \
       --before-each 'ssh filer sudo sysctl vm.drop_caches=1')");
     command->callback([given] { run_bench(*given); });
 }
