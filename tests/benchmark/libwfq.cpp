@@ -134,12 +134,24 @@ bool costs_meet_targets() {
     Medians medians;
     benchmark::RunSpecifiedBenchmarks(&medians);
     bool met = true;
-    std::puts("threads  fifo ns  wfq ns  ratio (<= 1.2)  10,000 sets ns  ratio (<= 2)");
+    std::puts(R"(# Results: libwfq
+
+`make bench-libwfq` writes this page. The figures are the CPU time of one submit, grant and
+completion, with the benchmark's own hand-over, as medians of 15. 20,000 requests of 4 KiB to 1 MiB
+are outstanding, and weights are 256 KiB to 1 MiB. Threads that share a core do not show the cost of
+the scheduler's one lock between cores.
+)");
+    const benchmark::CPUInfo& cpu = benchmark::CPUInfo::Get();
+    std::printf("The machine had %d CPUs of %.1f GHz.\n\n", cpu.num_cpus,
+                cpu.cycles_per_second / 1e9);
+    std::puts(
+        "| threads | `fifo` | `wfq`, 4 sets | over `fifo` (at most 1.2) | `wfq`, 10,000 sets | "
+        "over 4 sets (at most 2) |\n|---|--:|--:|--:|--:|--:|");
     for (auto& [threads, cost] : medians.nanoseconds) {
         const double over_fifo = cost["wfq"] / cost["fifo"];
         const double over_few = cost["many"] / cost["wfq"];
-        std::printf("%7ld %8.1f %7.1f %15.2f %15.1f %13.2f\n", threads, cost["fifo"], cost["wfq"],
-                    over_fifo, cost["many"], over_few);
+        std::printf("| %ld | %.0f ns | %.0f ns | %.2f | %.0f ns | %.2f |\n", threads, cost["fifo"],
+                    cost["wfq"], over_fifo, cost["many"], over_few);
         met = met && over_fifo <= 1.2 && over_few <= 2;
     }
     return met;
@@ -157,7 +169,7 @@ bool memory_is_flat(const char* policy) {
     const long before = heap();
     serve(10'000'000);
     const long growth = heap() - before;
-    std::printf("%-5s heap growth over ten million requests: %ld bytes\n", policy, growth);
+    std::printf("| `%s` | %ld bytes |\n", policy, growth);
     return growth <= 4096;
 }
 
@@ -172,9 +184,10 @@ int main(int argc, char** argv) {
     // The C library takes cheaper locks until a program has had a second thread.
     std::thread([] {}).join();
     bool met = costs_meet_targets();
+    std::puts("\n| policy | growth of the heap over ten million requests |\n|---|--:|");
     for (std::size_t index = 0; wfq_policy_name(index) != nullptr; ++index) {
         met = memory_is_flat(wfq_policy_name(index)) && met;
     }
-    std::puts(met ? "Every target is met." : "A target is missed.");
+    std::puts(met ? "\nEvery target is met." : "\nA target is missed.");
     return met ? 0 : 1;
 }
