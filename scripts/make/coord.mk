@@ -17,7 +17,7 @@ COORD_GUEST = scripts/guest --out build/coord
 ## bench-coord: MPI jobs on NFS, with and without the coordinator; writes its results page
 bench-coord: coord-bench-programs
 	$(COORD_GUEST) tests/long/coord/neighbours.sh
-	$(COORD_GUEST) tests/long/coord/mpi.sh hdd hdd --size 64MiB --only two
+	$(COORD_GUEST) tests/long/coord/mpi.sh hdd hdd --size 192MiB
 	$(COORD_GUEST) tests/long/coord/mpi.sh hdd hdd-policies --size 64MiB --only policies --blocks 128KiB
 	$(COORD_GUEST) tests/long/coord/mpi.sh ncq ncq --size 96MiB --only one,two,five
 	$(COORD_GUEST) tests/long/coord/mpi.sh ncq ncq-depths --size 96MiB --only depths --blocks 512KiB,4MiB
