@@ -171,6 +171,14 @@ TEST_F(CoordRun, SurvivesTheProgramTakingItsDescriptor) {
     EXPECT_EQ(run_quietly({CALLER, "descriptors-taken", "shared"}).written_bytes, 20 * block);
 }
 
+TEST_F(CoordRun, LeavesAScriptTheRoundDescriptors) {
+    start();
+    const char* const script =
+        "echo >shared/first; for fd in 200 255 500 512 600; do "
+        "eval \"exec $fd>>shared/log\"; echo >&$fd; done";
+    EXPECT_EQ(run_quietly({"bash", "-ec", script}).written_bytes, 6);
+}
+
 TEST_F(CoordRun, SurvivesSignalHandlersThatWrite) {
     start();
     EXPECT_GE(run_quietly({CALLER, "under-signals", "shared"}).written_bytes, 200 * block);

@@ -12,8 +12,10 @@
 namespace wfq::coord::preload {
 namespace {
 
-/// Programs count on getting the lowest free descriptors, and shells on choosing small ones.
-constexpr int first_descriptor = 512;
+/// Programs count on getting the lowest free descriptors, and shells on choosing small ones. It is
+/// no round number, which a script might choose: bash undoes an `exec 512>file` over a descriptor
+/// that closes on exec, taking it for one of its own.
+constexpr int first_descriptor = 523;
 
 int make_socket() {
     const int low = socket(settings.server.ss_family, SOCK_STREAM | SOCK_CLOEXEC, 0);

@@ -97,9 +97,9 @@ static void descriptors_taken(void) {
     const int victim = openat(folder, "../victim", O_RDWR | O_CREAT, 0600);
     write_ten(NULL);
     EXPECT(dup(file) == victim + 1);
-    EXPECT(fcntl(512, F_GETFD) >= 0 && dup2(victim, 512) == 512);
+    EXPECT(fcntl(523, F_GETFD) >= 0 && dup2(victim, 523) == 523);
     write_ten(NULL);
-    EXPECT(lseek(512, 0, SEEK_END) == 0);
+    EXPECT(lseek(523, 0, SEEK_END) == 0);
 }
 
 static void on_alarm(int number) {
