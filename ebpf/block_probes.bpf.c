@@ -4,18 +4,18 @@
  *
  * A request belongs to the cgroup of its bio, which for writeback is the group
  * that dirtied the pages and not the flusher thread's. Its time in the
- * scheduler runs from the kernel's own start_time_ns to its last issue, which
- * saves a probe on insertion.
+ * scheduler runs from the earliest time that the kernel has stamped on it to
+ * its last issue, which nearly always saves a probe on insertion.
  */
-#include "block_probes.h"
-#include "kernel_types.h"
-
 #include <linux/bpf.h>
 #include <stdbool.h>
 
 #include <bpf/bpf_core_read.h>
 #include <bpf/bpf_helpers.h>
 #include <bpf/bpf_tracing.h>
+
+#include "block_probes.h"
+#include "kernel_types.h"
 
 char LICENSE[] SEC("license") = "GPL";
 
@@ -30,36 +30,48 @@ __u64 dropped_untimed;
 __u64 dropped_completions;
 
 /*
- * When each request in a device was issued, in sets of one cache line picked by
- * the request's address. That is much cheaper than a hash map. There is no
- * lock: of two requests that race for a way, one ends up untimed.
+ * A table of the times at which requests passed some point, in sets of one cache
+ * line picked by the request's address. That is much cheaper than a hash map.
+ * There is no lock: of two requests that race for a way, one ends up untimed.
  */
-#define ISSUE_SET_BITS 14
-#define ISSUE_WAYS 4
+#define STAMP_SET_BITS 14
+#define STAMP_WAYS 4
 #define GOLDEN_MULTIPLIER 0x9e3779b97f4a7c15ULL
 
-struct issue {
+struct stamp {
 	__u64 request;
-	__u64 time_ns;	/* 0 once completed */
+	__u64 time_ns;	/* 0 once taken */
 };
 
-struct issue_set {
-	struct issue ways[ISSUE_WAYS];
+struct stamp_set {
+	struct stamp ways[STAMP_WAYS];
 };
 
 struct {
 	__uint(type, BPF_MAP_TYPE_ARRAY);
-	__uint(max_entries, 1 << ISSUE_SET_BITS);
+	__uint(max_entries, 1 << STAMP_SET_BITS);
 	__type(key, __u32);
-	__type(value, struct issue_set);
-} issues SEC(".maps");
+	__type(value, struct stamp_set);
+} issues SEC(".maps"), insertions SEC(".maps");
 
+/*
+ * Each CPU counts by itself, and the kernel never runs a probe on top of itself,
+ * so plain additions will do. Records are allocated on demand, since all of them
+ * for every CPU would take gigabytes on a large machine.
+ */
 struct {
-	__uint(type, BPF_MAP_TYPE_HASH);
+	__uint(type, BPF_MAP_TYPE_PERCPU_HASH);
+	__uint(map_flags, BPF_F_NO_PREALLOC);
 	__uint(max_entries, PROBE_SOURCES);
 	__type(key, struct probe_source);
 	__type(value, struct probe_traffic);
 } traffic SEC(".maps");
+
+/* An interrupt can allocate only a few records. The samples of the rest go here. */
+struct {
+	__uint(type, BPF_MAP_TYPE_RINGBUF);
+	__uint(max_entries, 1 << 18);
+} spills SEC(".maps");
 
 struct {
 	__uint(type, BPF_MAP_TYPE_RINGBUF);
@@ -68,10 +80,10 @@ struct {
 /* Too large for the stack. */
 static const struct probe_traffic no_traffic;
 
-static __always_inline bool is_watched(const struct request *rq)
+static __always_inline bool is_watched(const struct gendisk *disk)
 {
-	return !only_major || (rq->q->disk->major == only_major &&
-			       rq->q->disk->first_minor == only_minor);
+	return !only_major ||
+	       (disk->major == only_major && disk->first_minor == only_minor);
 }
 
 /*
@@ -85,85 +97,111 @@ static __always_inline __u64 address_of(const struct request *rq)
 	return (const void *)rq - origin;
 }
 
-/* The way that holds @address, else the free or oldest one of its set. */
-static __always_inline struct issue *way_for(__u64 address)
+static __always_inline struct stamp_set *set_for(void *table, __u64 address)
 {
-	__u32 index = address * GOLDEN_MULTIPLIER >> (64 - ISSUE_SET_BITS);
-	struct issue_set *set = bpf_map_lookup_elem(&issues, &index);
-	struct issue *oldest;
+	__u32 index = address * GOLDEN_MULTIPLIER >> (64 - STAMP_SET_BITS);
+
+	return bpf_map_lookup_elem(table, &index);
+}
+
+/* Uses the way that the request had before, else the free or oldest one. */
+static __always_inline void put_stamp(void *table, const struct request *rq)
+{
+	__u64 address = address_of(rq);
+	struct stamp_set *set = set_for(table, address);
+	struct stamp *way;
 
 	if (!set)
-		return NULL;
-	oldest = set->ways;
-	for (int i = 0; i < ISSUE_WAYS; i++) {
-		if (set->ways[i].request == address)
-			return &set->ways[i];
-		if (set->ways[i].time_ns < oldest->time_ns)
-			oldest = &set->ways[i];
-	}
-	return oldest;
-}
-
-static __always_inline struct probe_traffic *
-traffic_of(const struct probe_source *source)
-{
-	struct probe_traffic *found = bpf_map_lookup_elem(&traffic, source);
-
-	if (found)
-		return found;
-	bpf_map_update_elem(&traffic, source, &no_traffic, BPF_NOEXIST);
-	return bpf_map_lookup_elem(&traffic, source);
-}
-
-static __always_inline void count_latency(__u32 *buckets, __u64 ns)
-{
-	__u64 bucket = probe_bucket(ns);
-
-	/* The verifier needs to see the bound on the very register that indexes. */
-	barrier_var(bucket);
-	if (bucket < PROBE_BUCKETS)
-		__sync_fetch_and_add(&buckets[bucket], 1);
-}
-
-static __always_inline void time_request(struct probe_traffic *sum,
-					 const struct request *rq, __u64 now,
-					 bool awaited)
-{
-	__u64 address = address_of(rq), started = rq->start_time_ns;
-	struct issue *way = way_for(address);
-	__u64 issued, queued_ns, device_ns;
-
-	issued = way && way->request == address ? way->time_ns : 0;
-	if (!issued) {
-		__sync_fetch_and_add(&dropped_untimed, 1);
 		return;
+	way = set->ways;
+	for (int i = 0; i < STAMP_WAYS; i++) {
+		if (set->ways[i].request == address) {
+			way = &set->ways[i];
+			break;
+		}
+		if (set->ways[i].time_ns < way->time_ns)
+			way = &set->ways[i];
 	}
-	/* No start is stamped on a queue with neither scheduler nor iostats. */
-	queued_ns = started && started < issued ? issued - started : 0;
-	device_ns = now > issued ? now - issued : 0;
-	way->time_ns = 0;
+	way->request = address;
+	way->time_ns = bpf_ktime_get_ns();
+}
 
-	__sync_fetch_and_add(&sum->scheduler_ns, queued_ns);
-	__sync_fetch_and_add(&sum->device_ns, device_ns);
-	count_latency(sum->buckets[PROBE_IN_SCHEDULER], queued_ns);
-	count_latency(sum->buckets[PROBE_IN_DEVICE], device_ns);
-	count_latency(sum->buckets[awaited ? PROBE_AWAITED : PROBE_BACKGROUND],
-		      queued_ns + device_ns);
+/* Returns 0 if the request has no stamp. */
+static __always_inline __u64 take_stamp(void *table, const struct request *rq)
+{
+	__u64 address = address_of(rq), time_ns;
+	struct stamp_set *set = set_for(table, address);
+
+	for (int i = 0; set && i < STAMP_WAYS; i++) {
+		if (set->ways[i].request == address) {
+			time_ns = set->ways[i].time_ns;
+			set->ways[i].time_ns = 0;
+			return time_ns;
+		}
+	}
+	return 0;
+}
+
+/*
+ * Newer kernels set start_time_ns only on the requests that they account to a
+ * partition. With iostats off, it is left over from an earlier request.
+ */
+static __always_inline bool has_start_time(const struct request *rq)
+{
+	return rq->part;
+}
+
+/* Only the bio's stamp is older than the wait for a tag. */
+static __always_inline __u64 time_before_issue(const struct request *rq,
+					       const struct bio *bio, __u64 issued)
+{
+	__u64 stamp;
+
+	if (bpf_core_field_exists(bio->bi_issue)) {
+		stamp = bio->bi_issue.value;
+		/* The clones that dm-multipath makes are never submitted. */
+		if (stamp) {
+			stamp = (issued - stamp) & SUBMISSION_TIME_MASK;
+			return stamp < SUBMISSION_TIME_MASK / 2 ? stamp : 0;
+		}
+	}
+	stamp = has_start_time(rq) ? rq->start_time_ns : take_stamp(&insertions, rq);
+	return stamp && stamp < issued ? issued - stamp : 0;
+}
+
+static __always_inline void count_sample(const struct probe_source *source,
+					 const struct probe_sample *sample)
+{
+	struct probe_traffic *sum = bpf_map_lookup_elem(&traffic, source);
+
+	if (!sum) {
+		bpf_map_update_elem(&traffic, source, &no_traffic, BPF_NOEXIST);
+		sum = bpf_map_lookup_elem(&traffic, source);
+	}
+	if (sum) {
+		probe_count(sum, sample);
+	} else {
+		struct probe_spill spill = { *source, *sample };
+
+		if (bpf_ringbuf_output(&spills, &spill, sizeof(spill), BPF_RB_NO_WAKEUP))
+			__sync_fetch_and_add(&dropped_uncounted, 1);
+	}
+}
+
+/* Loaded only on kernels whose bios have no stamp. */
+SEC("tp_btf/block_rq_insert")
+int BPF_PROG(wfq_insert, struct request *rq)
+{
+	if (!has_start_time(rq) && is_watched(rq->q->disk))
+		put_stamp(&insertions, rq);
+	return 0;
 }
 
 SEC("tp_btf/block_rq_issue")
 int BPF_PROG(wfq_issue, struct request *rq)
 {
-	__u64 address = address_of(rq);
-	struct issue *way;
-
-	if (!is_watched(rq))
-		return 0;
-	way = way_for(address);
-	if (way) {
-		way->request = address;
-		way->time_ns = bpf_ktime_get_ns();
-	}
+	if (!only_major || is_watched(rq->q->disk))
+		put_stamp(&issues, rq);
 	return 0;
 }
 
@@ -172,40 +210,45 @@ int BPF_PROG(wfq_complete, struct request *rq, int error, unsigned int bytes)
 {
 	__u32 flags = rq->cmd_flags, operation = flags & OPERATION_MASK;
 	__u32 sync = 1U << bpf_core_enum_value(enum req_flag_bits, __REQ_SYNC);
-	struct probe_completion done = { .bytes = bytes };
-	struct probe_traffic *sum;
-	__u32 direction;
+	struct probe_sample sample = { .bytes = bytes };
+	const struct gendisk *disk = rq->q->disk;
+	const struct bio *bio = rq->bio;
+	struct probe_source source;
+	__u64 now, issued;
 
 	/* A request in a flush sequence completes a second time, with no bytes. */
-	if (!bytes || !is_watched(rq) ||
+	if (!bytes || !is_watched(disk) ||
 	    operation >= bpf_core_enum_value(enum req_op, REQ_OP_DRV_IN))
 		return 0;
 	if (operation == bpf_core_enum_value(enum req_op, REQ_OP_DISCARD))
-		direction = PROBE_DISCARD;
+		sample.direction = PROBE_DISCARD;
 	else
-		direction = operation & 1 ? PROBE_WRITE : PROBE_READ;
+		sample.direction = operation & 1 ? PROBE_WRITE : PROBE_READ;
+	sample.is_awaited = sample.direction == PROBE_READ || (flags & sync);
 
 	/* A null pointer on the way reads as 0. */
-	done.source.cgroup = rq->bio->bi_blkg->blkcg->css.cgroup->kn->id ?: ROOT_CGROUP_ID;
-	done.source.major_number = rq->q->disk->major;
-	done.source.minor_number = rq->q->disk->first_minor;
-	done.time_ns = bpf_ktime_get_ns();
-	done.direction = direction;
-	if (stream_completions &&
-	    bpf_ringbuf_output(&completions, &done, sizeof(done), BPF_RB_NO_WAKEUP))
-		__sync_fetch_and_add(&dropped_completions, 1);
+	source.cgroup = bio->bi_blkg->blkcg->css.cgroup->kn->id ?: ROOT_CGROUP_ID;
+	source.major_number = disk->major;
+	source.minor_number = disk->first_minor;
+	now = bpf_ktime_get_ns();
+	if (stream_completions) {
+		struct probe_completion done = { source, now, bytes, sample.direction };
 
-	sum = traffic_of(&done.source);
-	if (!sum) {
-		__sync_fetch_and_add(&dropped_uncounted, 1);
-		return 0;
+		if (bpf_ringbuf_output(&completions, &done, sizeof(done), BPF_RB_NO_WAKEUP))
+			__sync_fetch_and_add(&dropped_completions, 1);
 	}
-	__sync_fetch_and_add(&sum->bytes[direction], bytes);
-	/* Drivers may complete a request in parts. */
+
 	if (bytes >= rq->__data_len) {
-		__sync_fetch_and_add(&sum->requests[direction], 1);
-		time_request(sum, rq, done.time_ns,
-			     direction == PROBE_READ || (flags & sync));
+		sample.ends_request = true;
+		issued = take_stamp(&issues, rq);
+		if (issued) {
+			sample.is_timed = true;
+			sample.scheduler_ns = time_before_issue(rq, bio, issued);
+			sample.device_ns = now > issued ? now - issued : 0;
+		} else {
+			__sync_fetch_and_add(&dropped_untimed, 1);
+		}
 	}
+	count_sample(&source, &sample);
 	return 0;
 }

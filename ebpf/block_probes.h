@@ -34,13 +34,30 @@ struct probe_source {
 	__u32 minor_number;
 };
 
-/* One for each source. */
+/* One for each source and CPU. */
 struct probe_traffic {
 	__u64 bytes[PROBE_DIRECTIONS];
 	__u64 requests[PROBE_DIRECTIONS];
 	__u64 scheduler_ns;
 	__u64 device_ns;
 	__u32 buckets[PROBE_HISTOGRAMS][PROBE_BUCKETS];
+};
+
+/* What one completion adds to a probe_traffic. */
+struct probe_sample {
+	__u64 scheduler_ns;
+	__u64 device_ns;
+	__u32 bytes;
+	__u8 direction;
+	__u8 ends_request;	/* drivers may complete a request in parts */
+	__u8 is_timed;
+	__u8 is_awaited;
+};
+
+/* A sample for the loader to count, since the kernel had no record for its source. */
+struct probe_spill {
+	struct probe_source source;
+	struct probe_sample sample;
 };
 
 struct probe_completion {
@@ -50,7 +67,7 @@ struct probe_completion {
 	__u32 direction;
 };
 
-static inline __u32 probe_bucket(__u64 ns)
+static __always_inline __u32 probe_bucket(__u64 ns)
 {
 	__u64 ticks = ns >> PROBE_TICK_BITS;
 	__u64 bucket = 0;
@@ -64,6 +81,38 @@ static inline __u32 probe_bucket(__u64 ns)
 	}
 	bucket += ticks;
 	return bucket < PROBE_BUCKETS ? bucket : PROBE_BUCKETS - 1;
+}
+
+/* The verifier needs to see the bound on the very register that indexes. */
+#define PROBE_PIN_REGISTER(index) asm volatile("" : "+r"(index))
+
+static __always_inline void probe_count_latency(__u32 *buckets, __u64 ns)
+{
+	__u64 bucket = probe_bucket(ns);
+
+	PROBE_PIN_REGISTER(bucket);
+	if (bucket < PROBE_BUCKETS)
+		buckets[bucket]++;
+}
+
+static __always_inline void probe_count(struct probe_traffic *sum,
+					const struct probe_sample *sample)
+{
+	__u64 direction = sample->direction;
+
+	PROBE_PIN_REGISTER(direction);
+	if (direction >= PROBE_DIRECTIONS)
+		return;
+	sum->bytes[direction] += sample->bytes;
+	sum->requests[direction] += sample->ends_request;
+	if (!sample->is_timed)
+		return;
+	sum->scheduler_ns += sample->scheduler_ns;
+	sum->device_ns += sample->device_ns;
+	probe_count_latency(sum->buckets[PROBE_IN_SCHEDULER], sample->scheduler_ns);
+	probe_count_latency(sum->buckets[PROBE_IN_DEVICE], sample->device_ns);
+	probe_count_latency(sum->buckets[sample->is_awaited ? PROBE_AWAITED : PROBE_BACKGROUND],
+			    sample->scheduler_ns + sample->device_ns);
 }
 
 #endif

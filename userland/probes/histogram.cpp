@@ -11,6 +11,20 @@ void Histogram::add(Duration latency, std::uint32_t times) {
     buckets_.at(probe_bucket(std::max(latency, Duration{}).count())) += times;
 }
 
+void Histogram::lengthen(std::uint64_t times, Duration delay) {
+    auto unseen = count();
+    times = std::min(times, unseen);
+    // From the slowest down, so that no latency is moved twice.
+    for (std::size_t bucket = buckets_.size(); bucket-- > 0 && times > 0;) {
+        const auto here = buckets_[bucket];
+        const auto moved = static_cast<std::uint32_t>(times * here / unseen);
+        unseen -= here;
+        times -= moved;
+        buckets_[bucket] -= moved;
+        add((floor(bucket) + floor(bucket + 1)) / 2 + delay, moved);
+    }
+}
+
 Histogram& Histogram::operator+=(const Histogram& other) {
     std::transform(buckets_.begin(), buckets_.end(), other.buckets_.begin(), buckets_.begin(),
                    std::plus{});

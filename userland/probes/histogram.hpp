@@ -19,6 +19,8 @@ public:
     explicit Histogram(const Buckets& buckets) : buckets_(buckets) {}
 
     void add(Duration latency, std::uint32_t times = 1);
+    /// Makes `times` of the latencies longer by `delay`, picked evenly from fast to slow.
+    void lengthen(std::uint64_t times, Duration delay);
     Histogram& operator+=(const Histogram& other);
     Histogram& operator-=(const Histogram& other);
 

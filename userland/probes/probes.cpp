@@ -5,6 +5,7 @@
 
 #include <block_probes.skel.h>
 #include <bpf/bpf.h>
+#include <bpf/btf.h>
 #include <bpf/libbpf.h>
 #include <unistd.h>
 
@@ -65,6 +66,18 @@ int keep_completion(void* taken, void* data, std::size_t /*size*/) {
     return 0;
 }
 
+int count_spill(void* spilt, void* data, std::size_t /*size*/) {
+    const auto& spill = *static_cast<const probe_spill*>(data);
+    auto& sums = *static_cast<std::map<Source, probe_traffic>*>(spilt);
+    probe_count(&sums[source_of(spill.source)], &spill.sample);
+    return 0;
+}
+
+bool kernel_stamps_bios() {
+    const std::unique_ptr<btf, void (*)(btf*)> types{btf__load_vmlinux_btf(), btf__free};
+    return types && btf__find_by_name_kind(types.get(), "bio_issue", BTF_KIND_STRUCT) > 0;
+}
+
 /// The kernel skips a program that an interrupt would run on top of itself.
 std::uint64_t skipped_runs(const bpf_program* program) {
     bpf_prog_info info{};
@@ -76,8 +89,11 @@ std::uint64_t skipped_runs(const bpf_program* program) {
 }  // namespace
 
 Probes::Probes(const Options& options)
-    : skeleton_(nullptr, block_probes__destroy), ring_(nullptr, ring_buffer__free) {
+    : skeleton_(nullptr, block_probes__destroy),
+      ring_(nullptr, ring_buffer__free),
+      spills_(nullptr, ring_buffer__free) {
     libbpf_set_print(print_if_asked);
+    sees_tag_waits_ = kernel_stamps_bios();
     skeleton_.reset(block_probes__open());
     if (!skeleton_) {
         refuse_loading(errno);
@@ -88,9 +104,23 @@ Probes::Probes(const Options& options)
     skeleton_->bss->stream_completions = options.stream_completions;
     bpf_map__set_max_entries(skeleton_->maps.completions,
                              options.stream_completions ? ring_bytes : getpagesize());
+    if (sees_tag_waits_) {
+        bpf_program__set_autoload(skeleton_->progs.wfq_insert, false);
+        bpf_map__set_max_entries(skeleton_->maps.insertions, 1);
+    }
     if (block_probes__load(skeleton_.get()) != 0 || block_probes__attach(skeleton_.get()) != 0) {
         refuse_loading(errno);
     }
+    spills_.reset(
+        ring_buffer__new(bpf_map__fd(skeleton_->maps.spills), count_spill, &spilt_, nullptr));
+    if (!spills_) {
+        refuse_loading(errno);
+    }
+    const int cpus = libbpf_num_possible_cpus();
+    if (cpus < 0) {
+        throw SystemError("count the CPUs", -cpus);
+    }
+    by_cpu_.resize(cpus);
     if (options.stream_completions) {
         ring_.reset(ring_buffer__new(bpf_map__fd(skeleton_->maps.completions), keep_completion,
                                      &taken_, nullptr));
@@ -117,21 +147,33 @@ std::vector<Source> Probes::sources() const {
     while (bpf_map_get_next_key(map, found.empty() ? nullptr : &key, &key) == 0) {
         found.push_back(source_of(key));
     }
+    ring_buffer__consume(spills_.get());
+    for (const auto& [source, sum] : spilt_) {
+        found.push_back(source);
+    }
+    std::sort(found.begin(), found.end());
+    found.erase(std::unique(found.begin(), found.end()), found.end());
     return found;
 }
 
 std::optional<Traffic> Probes::traffic(const Source& source) const {
     const auto key = key_of(source);
-    probe_traffic raw{};
-    if (bpf_map_lookup_elem(bpf_map__fd(skeleton_->maps.traffic), &key, &raw) != 0) {
-        return std::nullopt;
+    ring_buffer__consume(spills_.get());
+    const auto spilt = spilt_.find(source);
+    Traffic sum = spilt == spilt_.end() ? Traffic{} : traffic_of(spilt->second);
+    if (bpf_map_lookup_elem(bpf_map__fd(skeleton_->maps.traffic), &key, by_cpu_.data()) != 0) {
+        return spilt == spilt_.end() ? std::nullopt : std::optional{sum};
     }
-    return traffic_of(raw);
+    for (const auto& raw : by_cpu_) {
+        sum += traffic_of(raw);
+    }
+    return sum;
 }
 
 void Probes::forget(const Source& source) {
     const auto key = key_of(source);
     bpf_map_delete_elem(bpf_map__fd(skeleton_->maps.traffic), &key);
+    spilt_.erase(source);
 }
 
 std::vector<Completion> Probes::take_completions() {

@@ -39,6 +39,7 @@ struct Options {
 };
 
 /// The eBPF probes, attached for as long as this lives. Needs root, or CAP_BPF and CAP_PERFMON.
+/// Only one thread may use it at a time, even through the const methods.
 class Probes {
 public:
     explicit Probes(const Options& options = {});
@@ -55,11 +56,21 @@ public:
     /// The completions since the last call, oldest first.
     std::vector<Completion> take_completions();
     [[nodiscard]] Dropped dropped() const;
+    /// Whether a request's time in the scheduler includes its wait for a tag. Up to Linux 6.17 it
+    /// does; after that, Traffic::add_tag_waits() can make up for it.
+    [[nodiscard]] bool sees_tag_waits() const { return sees_tag_waits_; }
 
 private:
     std::unique_ptr<block_probes, void (*)(block_probes*)> skeleton_;
     std::unique_ptr<ring_buffer, void (*)(ring_buffer*)> ring_;
     std::vector<Completion> taken_;
+    bool sees_tag_waits_ = false;
+
+    std::unique_ptr<ring_buffer, void (*)(ring_buffer*)> spills_;
+    /// The samples for which the kernel had no record. Each reading takes in the new ones.
+    mutable std::map<Source, probe_traffic> spilt_;
+    /// Room for one source's records.
+    mutable std::vector<probe_traffic> by_cpu_;
 };
 
 }  // namespace wfq::probes

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: MIT
 #include "probes/traffic.hpp"
 
+#include <algorithm>
+
 namespace wfq::probes {
 namespace {
 
@@ -25,6 +27,18 @@ Histogram Traffic::latency() const {
     Histogram all = awaited;
     all += background;
     return all;
+}
+
+void Traffic::add_tag_waits(std::uint64_t waits, Duration time) {
+    if (waits == 0) {
+        return;
+    }
+    const Duration mean = time / waits;
+    const auto in_background = std::min(waits, background.count());
+    scheduler_time += time;
+    in_scheduler.lengthen(waits, mean);
+    background.lengthen(in_background, mean);
+    awaited.lengthen(waits - in_background, mean);
 }
 
 Traffic& Traffic::operator+=(const Traffic& other) {

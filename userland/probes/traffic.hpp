@@ -44,6 +44,10 @@ struct Traffic {
     /// Scheduler and device together, for all requests.
     [[nodiscard]] Histogram latency() const;
 
+    /// Takes in `waits` waits for a tag that lasted `time` together. Nobody records which requests
+    /// waited, so the waits go first to writeback, which is what usually runs out of tags.
+    void add_tag_waits(std::uint64_t waits, Duration time);
+
     Traffic& operator+=(const Traffic& other);
     Traffic& operator-=(const Traffic& other);
 };

@@ -41,8 +41,28 @@ for percent in 50 99; do
 done
 check "nothing was dropped" json '.dropped == {uncounted: 0, untimed: 0}' echo "$frame"
 
-# On this clock and this disk, time is instructions.
 umount /run/mnt
+
+# check_latency DESCRIPTION FIO_OPTION... under a load whose time is mostly spent before its issue.
+check_latency() {
+    exec {frames}< <(wfqctl top modela --json --count 2 --interval 1.5)
+    read -r -u "$frames"
+    in_group reader "${reader[@]}" --bs=256k --time_based --runtime=300ms --group_reporting \
+        --lat_percentiles=1 "${@:2}" >"$TMPDIR/fio.json"
+    read -r -u "$frames" frame
+    check_range "median over fio's, $1" "$(seen reader .p50_ns) / $(
+        jq '.jobs[0].read.lat_ns.percentile["50.000000"]' "$TMPDIR/fio.json")" 0.8 1.25
+}
+echo 0 >/sys/block/modela/queue/iostats
+echo 256 >/sys/block/modela/queue/nr_requests
+check_latency "with iostats off" --ioengine=libaio --iodepth=96
+# Later kernels do not record when a bio was submitted.
+if [[ $(uname -r) == 6.1[.2]* ]]; then
+    echo 4 >/sys/block/modela/queue/nr_requests
+    check_latency "waiting for tags" --numjobs=12
+fi
+
+# On this clock and this disk, time is instructions.
 model_disk instant
 echo none >/sys/block/modela/queue/scheduler
 iops() {

@@ -39,6 +39,23 @@ TEST(Histogram, PercentilesAreWithinATenthOfTheTruth) {
     EXPECT_EQ(Histogram{}.percentile(50), std::nullopt);
 }
 
+TEST(Traffic, WaitsForTagsLengthenWritebackFirstAndLoseNoRequest) {
+    Traffic traffic;
+    traffic.awaited.add(100us, 60);
+    traffic.awaited.add(200us, 40);
+    traffic.background.add(1ms, 10);
+    traffic.in_scheduler.add(10us, 110);
+    traffic.add_tag_waits(10, 500ms);
+    EXPECT_EQ(traffic.background.count_up_to(40ms), 0);
+    EXPECT_EQ(traffic.awaited.count_up_to(1ms), 100);
+    traffic.add_tag_waits(35, 35 * 50ms);
+    EXPECT_EQ(traffic.awaited.count_up_to(40ms), 75);
+    EXPECT_EQ(traffic.awaited.count(), 100);
+    traffic.add_tag_waits(1000, 10s);
+    EXPECT_EQ(traffic.in_scheduler.count_up_to(5ms), 0);
+    EXPECT_EQ(traffic.in_scheduler.count(), 110);
+}
+
 TEST(Traffic, DifferencesSurviveWrappingAndForgetting) {
     Snapshot earlier;
     earlier[{1, {}}].read = {{100}, 10};
