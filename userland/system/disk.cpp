@@ -13,11 +13,44 @@
 namespace wfq {
 namespace {
 
+/// Under native NVMe multipath, the namespace nvme0n1 has the hidden paths nvme0c0n1, nvme0c1n1...
+std::optional<std::string> namespace_of_path(std::string_view name) {
+    const auto controller = name.find('c');
+    const auto rest = name.rfind('n');
+    if (!name.starts_with("nvme") || controller == std::string_view::npos || rest < controller) {
+        return std::nullopt;
+    }
+    return fmt::format("{}{}", name.substr(0, controller), name.substr(rest));
+}
+
+/// The sysfs that a device's folder lies in.
+std::filesystem::path sysfs_holding(std::filesystem::path folder) {
+    while (folder.has_relative_path() && folder.filename() != "devices") {
+        folder = folder.parent_path();
+    }
+    return folder.parent_path();
+}
+
+/// sysfs gives a hidden disk no number, though its queue has one.
+DeviceNumber number_in_diskstats(const std::filesystem::path& folder) {
+    const auto text = read_file_if_present(sysfs_holding(folder).parent_path() / "proc/diskstats",
+                                           16 * default_file_limit)
+                          .value_or("");
+    for (const auto line : split(text, "\n")) {
+        if (const auto words = split(line);
+            words.size() > 2 && words[2] == folder.filename().native()) {
+            return DeviceNumber::parse(fmt::format("{}:{}", words[0], words[1]))
+                .value_or(DeviceNumber{});
+        }
+    }
+    return {};
+}
+
 /// The disk that a link in sysfs leads to, directly or through a partition.
 std::optional<Disk> disk_behind(const std::filesystem::path& link) {
     std::error_code error;
     const auto folder = std::filesystem::canonical(link, error);
-    if (error || !is_present(folder / "dev")) {
+    if (error || !(is_present(folder / "dev") || namespace_of_path(folder.filename().native()))) {
         return std::nullopt;
     }
     return Disk{is_present(folder / "partition") ? folder.parent_path() : folder};
@@ -61,12 +94,17 @@ std::string mapper_name(std::string_view volume) {
 }  // namespace
 
 Disk::Disk(std::filesystem::path folder) : folder_(std::move(folder)) {
-    // The hidden paths of a multipath NVMe namespace have no number.
-    number_ = DeviceNumber::parse(read_attribute(folder_ / "dev")).value_or(DeviceNumber{});
+    number_ = is_hidden()
+                  ? number_in_diskstats(folder_)
+                  : DeviceNumber::parse(read_attribute(folder_ / "dev")).value_or(DeviceNumber{});
+}
+
+bool Disk::is_hidden() const {
+    return namespace_of_path(name()).has_value();
 }
 
 std::filesystem::path Disk::node() const {
-    auto path = "/dev/" + name();
+    auto path = "/dev/" + namespace_of_path(name()).value_or(name());
     std::replace(path.begin(), path.end(), '!', '/');
     return path;
 }
@@ -76,11 +114,30 @@ bool Disk::has_queue() const {
 }
 
 std::vector<Disk> Disk::lower() const {
-    return disks_linked_in(folder_ / "slaves");
+    auto disks = disks_linked_in(folder_ / "slaves");
+    if (name().starts_with("nvme") && !has_queue()) {
+        for (const auto& link : list_folder(sysfs_holding(folder_) / "block")) {
+            const bool is_ours = namespace_of_path(link.filename().native()) == name();
+            if (const auto path = is_ours ? disk_behind(link) : std::nullopt) {
+                add_once(disks, *path);
+            }
+        }
+    }
+    return disks;
+}
+
+std::optional<Disk> Disk::multipath_device() const {
+    for (const auto& holder : disks_linked_in(folder_ / "holders")) {
+        if (holder.has_queue()) {
+            return holder;
+        }
+    }
+    return std::nullopt;
 }
 
 std::vector<Disk> Disk::scheduled() const {
-    return has_queue() ? std::vector{*this} : scheduled_beneath(lower());
+    return has_queue() ? std::vector{multipath_device().value_or(*this)}
+                       : scheduled_beneath(lower());
 }
 
 std::string Disk::scheduler() const {
@@ -121,7 +178,15 @@ std::vector<Disk> Disks::all() const {
 }
 
 std::optional<Disk> Disks::find(DeviceNumber number) const {
-    return disk_behind(sysfs_ / "dev/block" / to_string(number));
+    if (auto disk = disk_behind(sysfs_ / "dev/block" / to_string(number))) {
+        return disk;
+    }
+    for (const auto& disk : all()) {
+        if (disk.number() == number) {
+            return disk;
+        }
+    }
+    return std::nullopt;
 }
 
 std::optional<Disk> Disks::by_device_name(const std::string& name) const {
@@ -186,13 +251,17 @@ std::vector<Disk> Disks::resolve(const std::string& name) const {
     auto disks = scheduled_beneath(named(name));
     if (disks.empty()) {
         throw Error(fmt::format("{} has no request queue, nor a disk beneath it with one", name),
-                    "such devices (zram, pmem, multipath NVMe) take no scheduler; name another");
+                    "such devices (zram, pmem) take no scheduler; name another");
     }
     return disks;
 }
 
 Disk Disks::resolve_one(const std::string& name) const {
     const auto disks = resolve(name);
+    if (disks.front().is_hidden()) {
+        throw Error(fmt::format("{} is a multipath NVMe namespace, whose queues are hidden", name),
+                    "name another disk, or boot with nvme_core.multipath=N");
+    }
     if (disks.size() > 1) {
         throw Error(fmt::format("{} spans {} disks", name, disks.size()),
                     fmt::format("name one of them, such as {}", disks.front().name()));

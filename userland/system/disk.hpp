@@ -23,9 +23,13 @@ public:
 
     /// False for LVM, dm-crypt, md and the like, which hand their bios on without scheduling.
     [[nodiscard]] bool has_queue() const;
-    /// The disks directly beneath a stacked device.
+    /// A path of a multipath NVMe namespace. It has the queue, but no node, partitions or events.
+    [[nodiscard]] bool is_hidden() const;
+    /// The disks directly beneath a stacked device, or the paths of a multipath NVMe namespace.
     [[nodiscard]] std::vector<Disk> lower() const;
-    /// The disks whose schedulers see this one's I/O: itself, unless it is stacked.
+    /// The dm-multipath device that this is a path of. Its requests skip the path's scheduler.
+    [[nodiscard]] std::optional<Disk> multipath_device() const;
+    /// The disks whose schedulers see this one's I/O: itself, unless it is stacked or such a path.
     [[nodiscard]] std::vector<Disk> scheduled() const;
 
     [[nodiscard]] std::string scheduler() const;
@@ -58,7 +62,7 @@ public:
     [[nodiscard]] std::vector<Disk> named(const std::string& name) const;
     /// The disks whose schedulers see the I/O of `name`; at least one.
     [[nodiscard]] std::vector<Disk> resolve(const std::string& name) const;
-    /// As resolve(), for callers that cannot work on several disks.
+    /// As resolve(), for callers that cannot work on several disks, or on a hidden one.
     [[nodiscard]] Disk resolve_one(const std::string& name) const;
 
 private:

@@ -78,6 +78,17 @@ protected:
         return disk;
     }
 
+    /// A hidden path of a multipath NVMe namespace, which only diskstats gives a number.
+    Disk add_nvme_path(const std::string& name, int minor_number) const {
+        const auto folder = machine.at("sys/devices") / name;
+        put(folder / "queue/scheduler", "none [wfq]\n");
+        make_folder(folder / "mq/0");
+        link("sys/block/" + name, folder);
+        put("proc/diskstats", read_file_if_present(machine.at("proc/diskstats")).value_or("") +
+                                  " 259 " + std::to_string(minor_number) + " " + name + " 0 0\n");
+        return Disk{folder};
+    }
+
     const Machine machine{temporary_folder()};
     const Cgroup root = machine.cgroups();
 

@@ -36,6 +36,28 @@ TEST_F(System, EveryNameLeadsToTheDisksBeneath) {
                 HasSubstr("spans 2"));
 }
 
+TEST_F(System, NvmeMultipathIsScheduledOnItsHiddenPaths) {
+    add_stacked("nvme0n1", "259:1", {});
+    add_nvme_path("nvme0c0n1", 0);
+    const auto second = add_nvme_path("nvme0c1n1", 2);
+    add_nvme_path("nvme0c0n11", 3);
+    EXPECT_THAT(names_of(machine.disks().resolve("259:1")), ElementsAre("nvme0c0n1", "nvme0c1n1"));
+    EXPECT_EQ(to_string(second.number()), "259:2");
+    EXPECT_EQ(machine.disks().find({259, 2}), second);
+    EXPECT_THAT(error_of([&] { (void)machine.disks().resolve_one("259:2"); }), HasSubstr("hidden"));
+}
+
+TEST_F(System, DmMultipathIsScheduledAboveItsPaths) {
+    const auto path = add_disk("sda", "8:0");
+    const auto device = add_stacked("dm-0", "254:0", {"sda"});
+    make_folder(device.folder() / "mq/0");
+    link(path.folder() / "holders/dm-0", device.folder());
+    add_stacked("dm-1", "254:1", {"dm-0"});
+    for (const char* name : {"sda", "dm-0", "dm-1"}) {
+        EXPECT_THAT(names_of(machine.disks().resolve(name)), ElementsAre("dm-0")) << name;
+    }
+}
+
 TEST_F(System, NamesWithoutASchedulerAreRefused) {
     add_stacked("zram0", "252:0", {});
     const auto error = [&](const char* name) {

@@ -118,13 +118,16 @@ Rule rule_for(const Machine& machine, const Disk& disk, const std::string& earli
     }
     // udev cannot escape its wildcards and quotes, but "?" matches each of them.
     const auto pattern = keeping_only(ids.front().value, " ./:_+=#@-", '?');
+    // A hidden path gets no events. Its namespace does, and has the same id.
+    const auto* const action = disk.is_hidden() ? R"(RUN+="/bin/sh -c 'wfqctl enable %k'")"
+                                                : R"(ATTR{queue/scheduler}="wfq")";
     return {rule_path(machine, ids.front()),
             fmt::format("# Written by `wfqctl enable --persist`; `wfqctl disable` removes it.\n"
                         "{}{}\n"
                         R"(ACTION=="add|change", SUBSYSTEM=="block", ENV{{DEVTYPE}}=="disk", )"
-                        R"({}=="{}", ATTR{{queue/scheduler}}="wfq")"
+                        R"({}=="{}", {})"
                         "\n",
-                        earlier_comment, earlier, ids.front().key, pattern)};
+                        earlier_comment, earlier, ids.front().key, pattern, action)};
 }
 
 std::vector<Rule> installed_rules(const Machine& machine) {
