@@ -36,6 +36,7 @@ wfqctl weight db 300 >/dev/null 2>&1
 check "weight turns the controllers on" grep -q 'io memory' $cgroups/slice/cgroup.subtree_control
 wfqctl weight db 700 --disk modelb >/dev/null 2>&1
 check "weights read back" json '.weight == 300 and .disks == {modelb: 700}' wfqctl weight --json db
+check "setting one names the competition" says "in /slice with backup (100)" wfqctl weight db 300
 check "a bad weight is refused" refuses "1 to 10000" wfqctl weight db 10001
 check "tree shows what is owed" \
     json '[.disks[0].groups[].owed_all_busy] == [1, 1, 0.25, 0.75]' wfqctl tree --json
@@ -58,6 +59,13 @@ check "top shows the share got beside the share owed" \
 check "top is plain text when piped" says "    db.service  " wfqctl top --count 1 --interval 0.1
 check "doctor finds nothing wrong" json '. == {ok: true, findings: []}' \
     wfqctl doctor --json --interval 0.2
+check "why names who took the disk, and the weight that would help" json '
+    (.disks[0] | .owed == 0.25 and .time.held > 0.3 and .time.device > 0.3 and
+        (.taken_by[0] | .group == "/slice/db.service" and .processes[0].name == "fio")) and
+    .advice[0].command == "wfqctl weight /slice/backup 900"' wfqctl why backup --json --interval 0.5
+wfqctl doctor --interval 10ms --bundle "$TMPDIR/bundle" >/dev/null 2>&1 || true
+check "a bundle has the model" \
+    json '.settings["/sys/block/modela/queue/iosched/model"] | startswith("mode=")' cat "$TMPDIR/bundle"
 read -r pid <$cgroups/slice/backup/cgroup.procs
 check "a process names its group" says /slice/backup wfqctl weight "$pid"
 stop_groups slice
@@ -87,7 +95,20 @@ check "run of a missing program" says "status 127" status_of wfqctl run -w 5 -- 
 # shellcheck disable=SC2016
 check "run passes signals on" says "status 143" \
     status_of wfqctl run -w 5 -- sh -c 'kill $PPID; exec sleep 999'
+echo 1G >$cgroups/slice/backup/memory.max
+check "run names the limits that it leaves" says "memory.max of /slice/backup" \
+    in_group slice/backup wfqctl run -w 5 -- true
 check "run cleans up" fails compgen -G "$cgroups/wfq-run-*"
+
+# What systemd does at a reload, to a slice in which no unit asks for the controller.
+mkdir -p $cgroups/system.slice/_io.service
+take_io_away() {
+    echo -io >$cgroups/system.slice/cgroup.subtree_control
+} 2>/dev/null
+wfqctl weight io.service 500 >/dev/null 2>&1
+check "a weight keeps the io controller on" fails take_io_away
+wfqctl weight io.service --reset >/dev/null
+check "until it is reset" take_io_away
 
 check "persisting needs an id" refuses "no id" wfqctl enable --persist modelb
 check "and changes nothing without one" grep -q '\[mq-deadline\]' /sys/block/modelb/queue/scheduler

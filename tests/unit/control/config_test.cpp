@@ -32,7 +32,42 @@ TEST_F(ConfigFile, TheExampleIsValidAndChangesNothingUntilEdited) {
         text.erase(at + 1, std::isspace(text[at + 2]) != 0 ? 0 : 1);
     }
     add_disk("sda", "8:0");
-    EXPECT_EQ(parse(text).groups.size(), 3);
+    EXPECT_EQ(parse(text).groups.size(), 4);
+}
+
+TEST_F(ConfigFile, ARateThatCouldBeBitsLoadsAsBytesWithBothReadings) {
+    const auto with_rate = [&](const std::string& rate) {
+        return parse("[[group]]\nname = 'db'\nmin_bandwidth = '" + rate + "'");
+    };
+    EXPECT_EQ(with_rate("20Mb/s").groups.at(0).goal.min_bandwidth, Rate{20e6});
+    for (const char* rate : {"20Mb/s", "20 mb/s", "20Mb", "20000kb/sec"}) {
+        EXPECT_THAT(with_rate(rate).warnings,
+                    testing::ElementsAre(testing::ContainsRegex("^f:3: .*20.0 MB/s.*2.50 MB/s")));
+    }
+    for (const char* rate : {"20MB/s", "20Mbps", "20MBps", "20Mbit/s", "20 Mbytes/s", "20M"}) {
+        EXPECT_THAT(with_rate(rate).warnings, testing::IsEmpty()) << rate;
+    }
+}
+
+TEST_F(ConfigFile, ANameThatCanNeverMatchGetsAWarning) {
+    const auto warnings = [&](const std::string& name) {
+        return parse("# " + std::string(200, '.') + "\n[[group]]\nweight = 5\nname = '" + name +
+                     "'")
+            .warnings;
+    };
+    for (const char* name : {"backup.service ", "backup.timer", "db.Service", "^docker-.*", "a,b",
+                             "{a,b}.service", "a[1.scope", "backup@%i.service", "b*@.service"}) {
+        EXPECT_THAT(warnings(name), testing::ElementsAre(testing::StartsWith("f:4: name: ")))
+            << name;
+    }
+    for (const char* name : {"docker-*.scope", "backup@.service", "shop/web-0", "a\\x2db.slice"}) {
+        EXPECT_THAT(warnings(name), testing::IsEmpty()) << name;
+    }
+}
+
+TEST_F(ConfigFile, KubernetesIsOneSwitch) {
+    EXPECT_EQ(parse("[kubernetes]\nfollow_cpu = true").kubernetes, (Kubernetes{true, 0.8}));
+    EXPECT_EQ(parse("[kubernetes]\nsystem_share = '50 %'").kubernetes, (Kubernetes{false, 0.5}));
 }
 
 TEST_F(ConfigFile, EachMistakeGetsItsLineAndCause) {
@@ -41,6 +76,14 @@ TEST_F(ConfigFile, EachMistakeGetsItsLineAndCause) {
     for (int i = 0; i < 100'000; ++i) {
         deep_key += "a.";
     }
+    std::string deepest_allowed = "a = [\n";
+    for (int i = 0; i < 127; ++i) {
+        deepest_allowed += "{" + deep_key.substr(0, 200) + "a = [\n";
+    }
+    for (int i = 0; i < 127; ++i) {
+        deepest_allowed += "]}";
+    }
+    deepest_allowed += "]";
     const std::vector<std::pair<std::string, std::string>> mistakes{
         {group + "wieght = 5", "f:3: unknown key \"wieght\""},
         {group + "weight = 0", "f:3: weight: \"0\" is not a weight"},
@@ -60,6 +103,12 @@ TEST_F(ConfigFile, EachMistakeGetsItsLineAndCause) {
         {"[metrics]\nlisten = '1.2.3.4:80,443s'", "f:2: listen: "},
         {"\xff\xfe[", "f:1: the file is in UTF-16"},
         {"\n" + deep_key + "a = 1", "f:2: more than 100 dots"},
+        {"a = [\"\"\"\n#\"\"\",{" + deep_key + "a = 1}]", "f:2: more than 100 dots"},
+        {"a = ['''\n#''',{" + deep_key + "a = 1}]", "f:2: more than 100 dots"},
+        {deepest_allowed, "f:1: unknown key"},
+        {"[kubernetes]\nfollow_cpu = 'yes'", "f:2: follow_cpu must be"},
+        {"[kubernetes]\nsystem_share = '100%'", "f:2: system_share: "},
+        {"[kubernetes]\nsystem_share = 50", "f:2: system_share: "},
         {"a = " + std::string(100'000, '['), "f:1: "},
     };
     for (const auto& mistake : mistakes) {

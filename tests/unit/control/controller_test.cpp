@@ -141,6 +141,100 @@ TEST_F(Daemon, RulesWinWaitForTheirGroupAndLeaveNoTrace) {
     EXPECT_EQ(weight_after_events(late), "default 100");
 }
 
+TEST_F(Daemon, APatternCoversEachGroupAsItComesAndYieldsToAName) {
+    const auto first = add_group("docker-1.scope");
+    start({{.name = "docker-2.scope", .weight = Weight{7}},
+           {.name = "docker-*.scope", .weight = Weight{50}, .goal = {Rate{1e6}}}});
+    const auto second = add_group("docker-2.scope");
+    const auto third = add_group("docker-3.scope");
+    EXPECT_EQ(weight_after_events(first), "default 50");
+    EXPECT_EQ(weight_after_events(second), "default 7");
+    EXPECT_EQ(weight_after_events(third), "default 50");
+    EXPECT_EQ(weight_after_events(db), "default 100");
+    std::filesystem::remove_all(first.folder());
+    controller->follow();
+    const auto goals = controller->goals();
+    ASSERT_EQ(goals.size(), 2);
+    EXPECT_NE(goals[0].name, goals[1].name);
+}
+
+TEST_F(Daemon, PodsFollowTheirCpuWeightTimesTheirClass) {
+    const auto with_cpu = [&](const std::string& path, const std::string& weight) {
+        auto group = add_group(path);
+        put(group.folder() / "cpu.weight", weight);
+        return group;
+    };
+    const auto system = with_cpu("system.slice", "100");
+    const auto pods = with_cpu("kubepods", "79");
+    const auto burstable = with_cpu("kubepods/burstable", "16");
+    const auto best_effort = with_cpu("kubepods/besteffort", "1");
+    const auto pod = with_cpu("kubepods/burstable/pod1", "12");
+    const auto flood = with_cpu("kubepods/besteffort/pod2", "1");
+    start();
+    EXPECT_EQ(weight_after_events(pod), "default 100");
+    controller->configure({}, {.follow_cpu = true});
+    EXPECT_EQ(weight_after_events(system), "default 400");
+    EXPECT_EQ(weight_after_events(pods), "default 100");
+    EXPECT_EQ(weight_after_events(burstable), "default 16");
+    EXPECT_EQ(weight_after_events(best_effort), "default 1");
+    EXPECT_EQ(weight_after_events(pod), "default 12");
+    pod.write("cpu.weight", "40");
+    EXPECT_EQ(weight_after_events(pod), "default 40");
+
+    const auto container = add_group(pod.path() + "/" + std::string(64, 'a'));
+    container.write("io.weight", "default 405");
+    add_group(flood.path() + "/" + std::string(64, 'b')).write("io.bfq.weight", "default 50");
+    EXPECT_EQ(weight_after_events(pod), "default 20");
+    EXPECT_EQ(weight_after_events(flood), "default 50");
+    std::filesystem::remove_all(container.folder());
+    EXPECT_EQ(weight_after_events(pod), "default 40");
+    pods.write("io.weight", "default 50");
+    EXPECT_EQ(weight_after_events(system), "default 200");
+    controller->restore();
+    EXPECT_EQ(pod.read(wfq_file), "default 100");
+}
+
+TEST_F(Daemon, ARuleFindsAPodOnceItHasAName) {
+    start({{.name = "shop/web", .weight = Weight{9}}});
+    const auto pod = add_group("kubepods/pod1");
+    EXPECT_EQ(weight_after_events(pod), "default 100");
+    make_folder(machine.at("var/log/pods/shop_web_1"));
+    add_group("kubepods/pod1/sandbox");
+    EXPECT_EQ(weight_after_events(pod), "default 9");
+}
+
+TEST_F(Daemon, ALineForAnNvmeNamespaceReachesItsPaths) {
+    add_stacked("nvme0n1", "259:1", {});
+    add_nvme_path("nvme0c0n1", 0);
+    start();
+    merge_line(db, {259, 1}, Weight{500});
+    EXPECT_EQ(weight_after_events(db), "default 100\n259:0 500\n259:1 500");
+    merge_line(db, {259, 1}, std::nullopt);
+    EXPECT_EQ(weight_after_events(db), "default 100");
+}
+
+TEST_F(Daemon, GoalsSeeStarvationAndWaitsForTags) {
+    using namespace std::chrono_literals;
+    probes::Traffic total;
+    const auto state_after = [&](std::uint32_t requests, int tag_waits, bool has_tag_waits) {
+        start({{.name = "db", .goal = {.p99_latency = 2ms}}});
+        for (int tick = 0; tick < 6; ++tick) {
+            total.read.requests += requests;
+            total.awaited.add(100us, requests);
+            put(db.folder() / weights::wfq_stat_file,
+                "8:0 share=1 tag_waits=" + std::to_string(tick * tag_waits) +
+                    " held_tags_us=" + std::to_string(tick * tag_waits * 20'000));
+            controller->pursue_goals([&](const auto&) { return total; }, {sda}, GoalKeeper::tick,
+                                     has_tag_waits);
+        }
+        return controller->goals().at(0).state;
+    };
+    EXPECT_EQ(state_after(100, 0, false), GoalState::met);
+    EXPECT_EQ(state_after(100, 5, true), GoalState::met);
+    EXPECT_EQ(state_after(100, 5, false), GoalState::adjusting);
+    EXPECT_EQ(state_after(0, 0, true), GoalState::adjusting);
+}
+
 TEST_F(Daemon, TheNextStartRestoresAfterACrashAtAnyWrite) {
     struct Crash {};
     merge_line(db, every_disk, Weight{700});

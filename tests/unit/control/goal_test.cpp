@@ -4,6 +4,7 @@
 #include <gtest/gtest.h>
 
 #include <functional>
+#include <random>
 
 namespace wfq::control {
 namespace {
@@ -139,6 +140,43 @@ TEST(GoalKeeper, SpendsNothingWhereWeightDoesNotHelp) {
     disk.run(8s);
     EXPECT_EQ(disk.keeper.state(), GoalState::unreachable);
     EXPECT_FALSE(disk.keeper.raised());
+}
+
+TEST(GoalKeeper, IsMetOnlyWhenTheFiguresThatItReportsMeetIt) {
+    std::mt19937 random{1};
+    for (const Goal& goal : {Goal{Rate{1e6}}, Goal{.p99_latency = 8ms}, Goal{Rate{1e6}, 8ms}}) {
+        GoalKeeper keeper{goal};
+        int met = 0;
+        for (int tick = 0; tick < 5000; ++tick) {
+            const auto requests =
+                static_cast<std::uint32_t>(random() % 8 == 0 ? 0 : 30 + random() % 70);
+            const Duration latency = random() % 10 == 0 ? 105ms : 1ms;
+            probes::Traffic traffic;
+            traffic.read = {{requests * 4096ULL}, requests};
+            traffic.device_time = latency * requests;
+            traffic.awaited.add(latency, requests);
+            keeper.observe(traffic, GoalKeeper::tick, Weight{}, random() % 2 == 0);
+            if (keeper.state() == GoalState::met) {
+                ++met;
+                ASSERT_GE(keeper.bandwidth(), goal.min_bandwidth.value_or(Rate{}));
+                ASSERT_LE(keeper.p99_latency().value_or(1h), goal.p99_latency.value_or(1h));
+            }
+        }
+        EXPECT_GT(met, 500);
+    }
+}
+
+TEST(GoalKeeper, RaisesAGroupThatIsStarvedAndNotOneThatIsIdle) {
+    for (const Goal& goal : {Goal{Rate{1e6}}, Goal{.p99_latency = 8ms}}) {
+        for (const bool is_waiting : {false, true}) {
+            GoalKeeper keeper{goal};
+            for (int tick = 0; tick < 6; ++tick) {
+                keeper.observe({}, GoalKeeper::tick, Weight{}, is_waiting);
+            }
+            EXPECT_EQ(keeper.state(), is_waiting ? GoalState::adjusting : GoalState::idle);
+            EXPECT_EQ(keeper.raised().has_value(), is_waiting);
+        }
+    }
 }
 
 TEST(GoalKeeper, FollowsItsBaseDown) {

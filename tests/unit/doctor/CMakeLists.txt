@@ -1,2 +1,2 @@
 # SPDX-License-Identifier: MIT
-wfq_unit_test(doctor_test wfq_doctor)
+wfq_unit_test(doctor_test wfq_doctor wfq_why)

@@ -12,6 +12,7 @@ namespace {
 struct DaemonArguments {
     std::optional<std::string> config;
     std::optional<std::string> listen;
+    bool kubernetes = false;
     bool check = false;
     bool status = false;
     bool restore = false;
@@ -44,7 +45,11 @@ void print_daemon_status(bool json) {
 }
 
 void check_config(const std::string& path) {
-    for (const auto& rule : control::read_config(path, Disks{}).groups) {
+    const auto config = control::read_config(path, Disks{});
+    for (const auto& warning : config.warnings) {
+        print_note("warning: " + warning);
+    }
+    for (const auto& rule : config.groups) {
         print_line(fmt::format("{}:{}{}", rule.name,
                                rule.weight ? " weight " + to_string(*rule.weight) : "",
                                rule.goal ? " goal " + to_string(rule.goal) : ""));
@@ -62,7 +67,7 @@ void serve_or_ask(const DaemonArguments& arguments) {
     } else if (arguments.check) {
         check_config(arguments.config.value_or(""));
     } else {
-        control::run_daemon(Machine{}, {arguments.config, listen});
+        control::run_daemon(Machine{}, {arguments.config, listen, arguments.kubernetes});
     }
 }
 
@@ -75,6 +80,8 @@ void add_daemon(CLI::App& app) {
     add_optional(
         command, "--listen", arguments->listen,
         fmt::format("ADDRESS:PORT for metrics, or off; {} by default", control::default_listen));
+    command->add_flag("--kubernetes", arguments->kubernetes,
+                      "Weigh pods by their CPU requests and classes of service");
     command->add_flag("--check", arguments->check, "Only check the file")->needs(config);
     auto* status = command->add_flag("--status", arguments->status, "Show a running daemon's goals")
                        ->excludes(config);
@@ -88,7 +95,7 @@ void add_daemon(CLI::App& app) {
 
 A file:
   [[group]]
-  name = "postgresql.service"
+  name = "mariadb.service"      # or a pattern, such as "docker-*.scope"
   p99_latency = "2ms"           # or min_bandwidth = "20MB/s", or weight = 500
 
 Examples:

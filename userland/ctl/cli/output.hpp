@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: MIT
 #pragma once
 
+#include "ctl/usage/processes.hpp"
 #include "system/file.hpp"
 #include "system/machine.hpp"
 #include "system/text.hpp"
@@ -16,7 +17,7 @@ using Json = nlohmann::ordered_json;
 inline constexpr const char* disk_help =
     "A disk, a partition, an LVM or dm-crypt volume, a mount point or a file on one";
 inline constexpr const char* group_help =
-    "A cgroup path, a systemd unit, a container id or a process id";
+    "A cgroup path, a systemd unit, a pod as namespace/name, a container id or a process id";
 inline constexpr const char* json_help = "Print JSON";
 
 /// Unbuffered, so that a full disk is an error and a pipe sees each frame as it comes.
@@ -30,6 +31,29 @@ inline void print_line(std::string_view text) {
 
 inline void print_json(const Json& json) {
     print(json.dump(-1, ' ', false, Json::error_handler_t::replace) + "\n");
+}
+
+inline Json text_or_null(std::string_view text) {
+    return text.empty() ? Json() : Json(printable(text));
+}
+
+inline Json number_or_null(std::optional<double> number) {
+    return number ? Json(*number) : Json();
+}
+
+inline Json nanoseconds_or_null(std::optional<Duration> time) {
+    return time ? Json(time->count()) : Json();
+}
+
+inline Json processes_to_json(const std::vector<usage::ProcessIo>& processes) {
+    auto all = Json::array();
+    for (const auto& process : processes) {
+        all.push_back({{"pid", process.pid},
+                       {"name", printable(process.name)},
+                       {"read_bytes_per_second", process.read.bytes_per_second},
+                       {"write_bytes_per_second", process.write.bytes_per_second}});
+    }
+    return all;
 }
 
 inline void print_note(std::string_view note) {

@@ -13,25 +13,30 @@ struct TopOptions {
     std::optional<std::string> count;
     std::string order{top::order_names.front()};
     bool all = false;
+    bool processes = false;
     bool json = false;
 };
 
-Json nanoseconds_or_null(std::optional<Duration> time) {
-    return time ? Json(time->count()) : Json();
-}
-
-Json row_to_json(const top::Row& row) {
-    return {{"group", printable(row.group.path())},
-            {"weight", row.weight ? Json(row.weight->value()) : Json()},
-            {"read_bytes_per_second", row.read.bytes_per_second},
-            {"write_bytes_per_second", row.write.bytes_per_second},
-            {"iops", row.iops},
-            {"p50_ns", nanoseconds_or_null(row.p50)},
-            {"p99_ns", nanoseconds_or_null(row.p99)},
-            {"scheduler_p99_ns", nanoseconds_or_null(row.scheduler_p99)},
-            {"device_p99_ns", nanoseconds_or_null(row.device_p99)},
-            {"got", row.got},
-            {"owed", row.owed ? Json(*row.owed) : Json()}};
+Json row_to_json(const top::Row& row, bool with_processes) {
+    Json json{{"group", printable(row.group.path())},
+              {"weight", row.weight ? Json(row.weight->value()) : Json()},
+              {"read_bytes_per_second", row.read.bytes_per_second},
+              {"write_bytes_per_second", row.write.bytes_per_second},
+              {"iops", row.iops},
+              {"p50_ns", nanoseconds_or_null(row.p50)},
+              {"p99_ns", nanoseconds_or_null(row.p99)},
+              {"scheduler_p99_ns", nanoseconds_or_null(row.scheduler_p99)},
+              {"device_p99_ns", nanoseconds_or_null(row.device_p99)},
+              {"got", row.got},
+              {"owed", number_or_null(row.owed)},
+              {"own", row.own ? Json{{"got", row.own->got}, {"owed", number_or_null(row.own->owed)}}
+                              : Json()},
+              {"pressure", number_or_null(row.pressure)},
+              {"pod", text_or_null(row.pod)}};
+    if (with_processes) {
+        json["processes"] = processes_to_json(row.processes);
+    }
+    return json;
 }
 
 Json frame_to_json(const top::Frame& frame, const top::ViewOptions& view) {
@@ -39,7 +44,7 @@ Json frame_to_json(const top::Frame& frame, const top::ViewOptions& view) {
     for (const auto& disk : frame.disks) {
         auto groups = Json::array();
         for (const auto* row : top::visible_rows(disk, view)) {
-            groups.push_back(row_to_json(*row));
+            groups.push_back(row_to_json(*row, view.processes));
         }
         disks.push_back(
             {{"disk", disk.disk.name()}, {"scheduler", disk.scheduler}, {"groups", groups}});
@@ -57,7 +62,9 @@ top::Session session_of(const TopOptions& options) {
     top::Session session{resolve_disks(options.disks),
                          parse_duration(options.interval),
                          parse_unsigned(options.count.value_or("0")).value_or(0),
-                         {.order = static_cast<top::Order>(order), .all = options.all}};
+                         {.order = static_cast<top::Order>(order),
+                          .all = options.all,
+                          .processes = options.processes}};
     if (session.interval < 10ms) {
         throw Error("the interval is too short", "use 10ms or more");
     }
@@ -101,13 +108,15 @@ void add_top(CLI::App& app) {
         ->check(CLI::IsMember(
             std::vector<std::string>{top::order_names.begin(), top::order_names.end()}));
     command->add_flag("-a,--all", options->all, "Show idle groups too");
+    command->add_flag("-p,--processes", options->processes, "Show each group's processes");
     command->add_flag("--json", options->json, "Print a line of JSON for each frame");
     command->footer(
         R"(A group's figures include those of the groups below it. GOT is its share of the disk's time,
-and OWED its due among the groups that did I/O. P50 and P99 are scheduler and device together.
+and OWED its due among the groups that were busy. P50 and P99 are scheduler and device together.
+PSI is its I/O pressure: the part of the time for which some task of it waited for I/O.
 
 Keys: up and down select a group; +, - and w change its weight; s sorts; a shows idle groups;
-q quits. The output is plain text when piped, or with --count.
+p shows processes; q quits. The output is plain text when piped, or with --count.
 
 Examples:
   wfqctl top

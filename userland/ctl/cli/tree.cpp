@@ -35,10 +35,11 @@ Json show_tree(const weights::Hierarchy& nodes, const Cgroup& top, const std::op
                           {"weight", node.weights.empty() ? Json() : Json(weight.value())},
                           {"io_controller", node.has_io},
                           {"owed_all_busy", when_busy[i]},
-                          {"owed_now", now[i]}});
+                          {"owed_now", now[i]},
+                          {"pod", text_or_null(node.pod)}});
         table.add({node.group == top
                        ? top.path()
-                       : std::string(2 * (node.depth - top_depth), ' ') + node.group.name(),
+                       : std::string(2 * (node.depth - top_depth), ' ') + node.short_label(),
                    node.weights.empty() ? "-" : to_string(weight),
                    node.has_io ? share_to_string(when_busy[i]) : "io off",
                    now[i] > 0 ? share_to_string(now[i]) : "-"});
@@ -61,7 +62,7 @@ void show_trees(const TreeOptions& options) {
     const auto top = weights::find_group(machine, options.group);
     const auto disks =
         options.disk ? resolve_disks(options.disk) : elevator::selected_disks(machine);
-    const auto nodes = weights::read_hierarchy(machine.cgroups());
+    const auto nodes = weights::read_hierarchy(machine);
     auto trees = Json::array();
     for (const auto& disk : disks) {
         print(options.json || trees.empty() ? "" : "\n");

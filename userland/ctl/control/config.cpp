@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: MIT
 #include "ctl/control/config.hpp"
 
+#include "ctl/weights/group_names.hpp"
 #include "system/cgroup.hpp"
 #include "system/file.hpp"
 #include "system/text.hpp"
@@ -18,6 +19,41 @@ namespace {
 /// toml++ bounds the nesting of brackets but not of dotted keys, which it frees by recursion.
 constexpr std::ptrdiff_t most_dots_in_a_line = 100;
 
+/// A line that starts with "#" may lie inside a string, but then only three quotes can end that.
+bool holds_no_key(std::string_view line) {
+    return trim(line).starts_with('#') && line.find(R"(""")") == std::string_view::npos &&
+           line.find("'''") == std::string_view::npos;
+}
+
+/// A small b is bits to some writers and bytes to others. "bps" is bits to all.
+std::optional<std::string> doubt_about_rate(std::string_view text) {
+    const auto unit_end = text.find_last_of("bB");
+    if (unit_end == std::string_view::npos || text[unit_end] != 'b') {
+        return std::nullopt;
+    }
+    const auto before = text.substr(0, unit_end);
+    const auto after = trim(text.substr(unit_end + 1));
+    const auto as_bits = fmt::format("{}bit/s", before);
+    if (after.find_first_of("iIyY") != std::string_view::npos ||
+        parse_rate(as_bits) == parse_rate(text)) {
+        return std::nullopt;
+    }
+    return fmt::format(
+        R"("{}" is read as bytes, {}; as bits it would be {}. Write "{}B/s" or "{}")", text,
+        wfq::to_string(parse_rate(text)), wfq::to_string(parse_rate(as_bits)), before, as_bits);
+}
+
+double parse_share(const std::string& text) {
+    const auto number = trim(text);
+    const auto percent = number.ends_with('%')
+                             ? parse_unsigned(trim(number.substr(0, number.size() - 1))).value_or(0)
+                             : 0;
+    if (percent < 1 || percent > 99) {
+        throw Error(fmt::format("\"{}\" is not a share", text), R"(write it from "1%" to "99%")");
+    }
+    return static_cast<double>(percent) / 100;
+}
+
 class ConfigReader {
 public:
     ConfigReader(const std::string& source, const Disks& disks) : source_(source), disks_(disks) {}
@@ -27,18 +63,17 @@ public:
         if (const auto* version = file.get("version"); version && version->value<int>() != 1) {
             refuse(*version, "this wfqctl reads only version 1", "write version = 1, or upgrade");
         }
-        check_keys(file, {"version", "metrics", "group"});
+        check_keys(file, {"version", "metrics", "kubernetes", "group"});
         Config config;
-        if (const auto* metrics = file.get("metrics")) {
-            const auto* table = metrics->as_table();
-            if (table == nullptr) {
-                refuse(*metrics, "metrics must be a table", "write [metrics] on a line of its own");
-            }
+        if (const auto* table = table_at(file, "metrics")) {
             check_keys(*table, {"listen"});
             config.listen = field(*table, "listen", parse_listen);
         }
+        if (const auto* table = table_at(file, "kubernetes")) {
+            config.kubernetes = read_kubernetes(*table);
+        }
         if (const auto* groups = file.get("group")) {
-            config.groups = read_groups(*groups);
+            config.groups = read_groups(*groups, config.warnings);
         }
         return config;
     }
@@ -59,7 +94,7 @@ private:
             refuse(1, "the file is in UTF-16", "save it as UTF-8");
         }
         for (const auto line : split(text, "\n")) {
-            if (!trim(line).starts_with('#') &&
+            if (!holds_no_key(line) &&
                 std::count(line.begin(), line.end(), '.') > most_dots_in_a_line) {
                 refuse(1 + std::count(text.data(), line.data(), '\n'),
                        fmt::format("more than {} dots in one line", most_dots_in_a_line),
@@ -72,6 +107,15 @@ private:
             refuse(error.source().begin.line, error.description(),
                    R"(write TOML; text and units need straight quotes, as in p99_latency = "2ms")");
         }
+    }
+
+    [[nodiscard]] const toml::table* table_at(const toml::table& file, std::string_view key) const {
+        const auto* node = file.get(key);
+        if (node != nullptr && !node->is_table()) {
+            refuse(*node, fmt::format("{} must be a table", key),
+                   fmt::format("write [{}] on a line of its own", key));
+        }
+        return node == nullptr ? nullptr : node->as_table();
     }
 
     void check_keys(const toml::table& table, std::initializer_list<std::string_view> known) const {
@@ -129,6 +173,35 @@ private:
         return name;
     }
 
+    [[nodiscard]] Kubernetes read_kubernetes(const toml::table& table) const {
+        check_keys(table, {"follow_cpu", "system_share"});
+        Kubernetes settings;
+        if (const auto* node = table.get("follow_cpu")) {
+            if (!node->is_boolean()) {
+                refuse(*node, "follow_cpu must be true or false", "write follow_cpu = true");
+            }
+            settings.follow_cpu = node->value_or(false);
+        }
+        settings.system_share =
+            field(table, "system_share", parse_share).value_or(settings.system_share);
+        return settings;
+    }
+
+    /// Takes a table that read_group() has accepted.
+    void add_warnings(const toml::table& table, std::vector<std::string>& warnings) const {
+        const auto warn = [&](std::string_view key, const std::string& text) {
+            warnings.push_back(fmt::format("{}:{}: {}: {}", source_,
+                                           table.get(key)->source().begin.line, key, text));
+        };
+        const auto name = table["name"].value_or(std::string{});
+        if (const auto reason = weights::why_never_matches(name)) {
+            warn("name", fmt::format("\"{}\" will match no unit or container: {}", name, *reason));
+        }
+        if (const auto doubt = doubt_about_rate(table["min_bandwidth"].value_or(std::string{}))) {
+            warn("min_bandwidth", *doubt);
+        }
+    }
+
     [[nodiscard]] GroupRule read_group(const toml::table& table) const {
         check_keys(table, {"name", "disk", "weight", "min_bandwidth", "p99_latency"});
         GroupRule rule{.name = field(table, "name", group_name).value_or(""),
@@ -149,7 +222,8 @@ private:
         return rule;
     }
 
-    [[nodiscard]] std::vector<GroupRule> read_groups(const toml::node& groups) const {
+    [[nodiscard]] std::vector<GroupRule> read_groups(const toml::node& groups,
+                                                     std::vector<std::string>& warnings) const {
         const auto* tables = groups.as_array();
         if (tables == nullptr || !(tables->empty() || tables->is_array_of_tables())) {
             refuse(groups, "group must be a list of tables", "start each group with [[group]]");
@@ -158,6 +232,7 @@ private:
         std::set<std::pair<std::string, DeviceNumber>> seen;
         for (const auto& table : *tables) {
             const auto& rule = rules.emplace_back(read_group(*table.as_table()));
+            add_warnings(*table.as_table(), warnings);
             for (const auto disk : rule.disks.empty() ? std::vector{DeviceNumber{}} : rule.disks) {
                 if (!seen.emplace(Cgroup{""}.child(rule.name).path(), disk).second) {
                     refuse(table, fmt::format("\"{}\" is listed twice for one disk", rule.name),

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "ctl/control/goal.hpp"
+#include "ctl/control/kubernetes.hpp"
 #include "system/disk.hpp"
 
 namespace wfq::control {
@@ -23,6 +24,9 @@ struct Config {
     /// As parse_listen() gives it; the default address unless set.
     std::optional<std::string> listen = std::nullopt;
     std::vector<GroupRule> groups = {};
+    Kubernetes kubernetes = {};
+    /// What was accepted, but may not be what was meant. Each starts with the source and the line.
+    std::vector<std::string> warnings = {};
 };
 
 /// "ADDRESS:PORT" with a numeric address, from that, "localhost:PORT" or a port alone, which is on

@@ -4,7 +4,9 @@
 #include "ctl/control/config.hpp"
 #include "ctl/control/status.hpp"
 #include "ctl/control/watcher.hpp"
+#include "ctl/usage/usage.hpp"
 #include "ctl/weights/ledger.hpp"
+#include "ctl/weights/pods.hpp"
 
 namespace wfq::control {
 
@@ -18,17 +20,21 @@ public:
     explicit Controller(const Machine& machine, weights::Ledger::Write write = weights::write_line);
 
     /// Takes effect at once, on the whole tree. Rules that stay the same keep what they learnt.
-    void configure(const std::vector<GroupRule>& rules);
+    void configure(const std::vector<GroupRule>& rules, const Kubernetes& kubernetes = {});
 
     /// Readable when follow() has work.
     [[nodiscard]] int fd() const { return watcher_.fd(); }
     void follow() { absorb(watcher_.take()); }
     /// For changes that send no event, such as the module being loaded.
     void rescan();
+    /// Looks once more at the containers that changed since the last call, since a runtime writes
+    /// their state after their cgroups' files.
+    void revisit_containers();
 
-    /// One tick of every goal, by its traffic on `disks`, the ones that use wfq.
+    /// One tick of every goal, by its traffic on `disks`, the ones that use wfq. Unless its
+    /// latencies have the waits for tags already, wfq's count of those is added.
     void pursue_goals(const ReadTraffic& read, const std::vector<DeviceNumber>& disks,
-                      Duration elapsed);
+                      Duration elapsed, bool has_tag_waits = true);
 
     /// Gives every group back what its user wrote.
     void restore();
@@ -40,28 +46,42 @@ public:
     }
 
 private:
-    /// One for each rule.
+    /// Totals at the last tick.
+    struct Totals {
+        probes::Snapshot traffic;
+        std::map<probes::Source, KeyValues> stats;
+    };
+    /// A rule at work on one group.
     struct Binding {
-        GroupRule rule;
-        std::optional<Cgroup> group = std::nullopt;
-        std::uint64_t id = 0;
+        Cgroup group;
+        GoalKeeper keeper;
         Weight base = {};
-        GoalKeeper keeper{rule.goal};
-        std::optional<probes::Snapshot> totals = std::nullopt;
+        std::optional<Totals> totals = std::nullopt;
         GoalState logged = GoalState::idle;
+    };
+    struct ActiveRule {
+        GroupRule rule;
+        /// By the group's id. Only a pattern has more than one.
+        std::map<std::uint64_t, Binding> bindings = {};
     };
 
     void absorb(Watcher::Changes changes);
-    void bind(Binding& binding, std::set<std::string>& touched);
+    void bind(ActiveRule& active, const weights::PodNames& pods, std::set<std::string>& touched);
     void update(const Cgroup& group);
-    void pursue(Binding& binding, const probes::Snapshot& totals, Duration elapsed);
-    [[nodiscard]] GoalStatus status_of(const Binding& binding) const;
+    [[nodiscard]] Totals read_totals(const Cgroup& group, const ReadTraffic& read,
+                                     const std::vector<DeviceNumber>& disks) const;
+    void pursue(const GroupRule& rule, Binding& binding, const Totals& totals, Duration elapsed,
+                bool has_tag_waits);
+    /// With no binding, of a rule that has no group.
+    [[nodiscard]] GoalStatus status_of(const GroupRule& rule, const Binding* binding) const;
 
     Machine machine_;
     Cgroup root_;
     Watcher watcher_;
     weights::Ledger ledger_;
-    std::vector<Binding> bindings_;
+    std::vector<ActiveRule> rules_;
+    Kubernetes kubernetes_;
+    std::set<std::string> containers_to_revisit_;
 };
 
 }  // namespace wfq::control

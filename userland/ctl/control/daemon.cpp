@@ -27,7 +27,12 @@ constexpr Duration status_period = 1s;
 constexpr Duration survey_period = 5s;
 
 Config config_of(const Machine& machine, const DaemonOptions& options) {
-    return options.config ? read_config(*options.config, machine.disks()) : Config{};
+    auto config = options.config ? read_config(*options.config, machine.disks()) : Config{};
+    config.kubernetes.follow_cpu = config.kubernetes.follow_cpu || options.kubernetes;
+    for (const auto& warning : config.warnings) {
+        log("warning: " + warning);
+    }
+    return config;
 }
 
 FileDescriptor lock_daemon(const Machine& machine) {
@@ -110,7 +115,7 @@ private:
         attempt(listen.has_value(), [&] { serve(listen.value_or(default_listen)); });
 
         const std::scoped_lock guard{mutex_};
-        controller_.configure(config.groups);
+        controller_.configure(config.groups, config.kubernetes);
         reload_failed_ = false;
         publish();
     }
@@ -160,6 +165,10 @@ private:
         const std::scoped_lock guard{mutex_};
         const auto now = Clock::now();
         try {
+            if (now >= next_revisit_) {
+                next_revisit_ = now + survey_period;
+                controller_.revisit_containers();
+            }
             controller_.follow();
             if (now >= next_survey_ || wait_readable({disks_.fd()}, {})) {
                 next_survey_ = now + survey_period;
@@ -168,7 +177,7 @@ private:
             if (controller_.has_goals() && now >= last_tick_ + GoalKeeper::tick) {
                 controller_.pursue_goals(
                     [&](const auto& source) { return probes_->traffic(source); }, disks_.selected(),
-                    now - std::exchange(last_tick_, now));
+                    now - std::exchange(last_tick_, now), probes_->sees_tag_waits());
                 if (now >= next_status_) {
                     next_status_ = now + status_period;
                     publish();
@@ -214,7 +223,8 @@ private:
     DaemonOptions options_;
     FileDescriptor lock_;
 
-    /// Guards changes to the next three against the metrics server's thread, which only reads.
+    /// Guards the next three against the metrics server's thread, which only reads
+    /// the controller. Reading the probes changes them.
     std::mutex mutex_;
     Controller controller_;
     std::unique_ptr<probes::Probes> probes_;
@@ -226,6 +236,7 @@ private:
     Clock::time_point last_tick_;
     Clock::time_point next_status_;
     Clock::time_point next_survey_;
+    Clock::time_point next_revisit_;
 };
 
 }  // namespace

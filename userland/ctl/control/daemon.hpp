@@ -11,6 +11,8 @@ struct DaemonOptions {
     std::optional<std::filesystem::path> config;
     /// As parse_listen() gives it; wins over the file's.
     std::optional<std::string> listen;
+    /// Turns on the file's follow_cpu.
+    bool kubernetes = false;
 };
 
 /// Runs until SIGTERM or SIGINT, and then restores the weights. SIGHUP reads the file again.

@@ -53,13 +53,21 @@ std::string to_string(GoalState state) {
     return names.at(static_cast<std::size_t>(state));
 }
 
-void GoalKeeper::remember(const probes::Traffic& traffic, Duration elapsed) {
+void GoalKeeper::remember(const probes::Traffic& traffic, Duration elapsed, bool is_waiting) {
     // Overlapping requests add up to more than the tick, so a burst would pass for a backlog. Only
     // requests that each took longer than a tick prove more than a tick of waiting.
     const auto total = traffic.scheduler_time + traffic.device_time;
     const Duration mean = total / std::max<std::int64_t>(traffic.requests(), 1);
     samples_.push_back({now_, elapsed, std::min(total, std::max(elapsed, mean)), traffic.bytes(),
                         traffic.requests(), traffic.awaited});
+    starved_for_ = is_waiting && traffic.requests() == 0 ? starved_for_ + elapsed : Duration{};
+    // In the first such tick it may have only just begun to wait.
+    if (starved_for_ > elapsed) {
+        auto& sample = samples_.back();
+        sample.is_starved = true;
+        sample.waiting = elapsed;
+        sample.awaited.add(starved_for_ - elapsed);
+    }
     now_ += elapsed;
     while (samples_.size() > 1 && now_ - samples_[1].start >= window - tick / 2) {
         samples_.pop_front();
@@ -75,6 +83,7 @@ GoalKeeper::Sample GoalKeeper::since(Duration start) const {
             sum.bytes += sample.bytes;
             sum.requests += sample.requests;
             sum.awaited += sample.awaited;
+            sum.is_starved = sum.is_starved || sample.is_starved;
         }
     }
     return sum;
@@ -83,10 +92,12 @@ GoalKeeper::Sample GoalKeeper::since(Duration start) const {
 std::optional<GoalKeeper::Reading> GoalKeeper::read() const {
     const auto whole = since({});
     const auto fresh = since(valid_from_);
-    if (now_ < window / 2 || (fresh.length < whole.length && fresh.requests < telling_requests)) {
+    const bool is_telling =
+        fresh.length >= whole.length || fresh.requests >= telling_requests || fresh.is_starved;
+    if (now_ < window / 2 || !is_telling) {
         return std::nullopt;
     }
-    if (fresh.requests == 0) {
+    if (fresh.requests == 0 && !fresh.is_starved) {
         return Reading{no_need, GoalState::idle};
     }
     Reading reading{no_need, GoalState::met};
@@ -100,7 +111,7 @@ std::optional<GoalKeeper::Reading> GoalKeeper::read() const {
             waiting > backlogged || (score < 0.97 && score > 1.5 * (1 - waiting));
         if (held_back || score > loose_score) {
             reading.score = score;
-        } else if (score < 0.97) {
+        } else if (score < 1) {
             reading.state = GoalState::low_demand;
         }
     }
@@ -115,8 +126,30 @@ std::optional<GoalKeeper::Reading> GoalKeeper::read() const {
     return reading;
 }
 
-void GoalKeeper::observe(const probes::Traffic& traffic, Duration elapsed, Weight base) {
-    remember(traffic, elapsed);
+GoalState GoalKeeper::state() const {
+    // The weight is steered by the samples since it last changed, but the state speaks of them all.
+    const auto whole = since({});
+    if (state_ == GoalState::idle && whole.is_starved) {
+        return GoalState::adjusting;
+    }
+    if (state_ != GoalState::met && state_ != GoalState::low_demand) {
+        return state_;
+    }
+    const auto p99 = whole.awaited.percentile(99);
+    if (goal_.p99_latency && p99 > goal_.p99_latency) {
+        return GoalState::adjusting;
+    }
+    if (!goal_.min_bandwidth) {
+        return p99 ? GoalState::met : GoalState::idle;
+    }
+    return state_ == GoalState::met && whole.bandwidth() < goal_.min_bandwidth
+               ? GoalState::adjusting
+               : state_;
+}
+
+void GoalKeeper::observe(const probes::Traffic& traffic, Duration elapsed, Weight base,
+                         bool is_waiting) {
+    remember(traffic, elapsed, is_waiting);
     // A weight that merely equalled the old base follows the new one, down as well as up.
     weight_ = raised() ? std::max<double>(weight_, base.value()) : base.value();
     base_ = base.value();

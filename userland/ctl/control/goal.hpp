@@ -34,12 +34,15 @@ public:
 
     explicit GoalKeeper(const Goal& goal = {}) : goal_(goal) {}
 
-    /// What the group completed in one tick. `base` is its weight without the goal.
-    void observe(const probes::Traffic& traffic, Duration elapsed, Weight base);
+    /// What the group completed in one tick. `base` is its weight without the goal. `is_waiting`
+    /// tells a group that completes nothing because it is starved from one that is idle.
+    void observe(const probes::Traffic& traffic, Duration elapsed, Weight base,
+                 bool is_waiting = false);
 
     /// None while the base weight will do.
     [[nodiscard]] std::optional<Weight> raised() const;
-    [[nodiscard]] GoalState state() const { return state_; }
+    /// `met` only if the two figures below meet the goal.
+    [[nodiscard]] GoalState state() const;
     /// Over the last second.
     [[nodiscard]] Rate bandwidth() const { return since({}).bandwidth(); }
     [[nodiscard]] std::optional<Duration> p99_latency() const {
@@ -55,6 +58,7 @@ private:
         Bytes bytes;
         std::uint64_t requests = 0;
         probes::Histogram awaited;
+        bool is_starved = false;
 
         [[nodiscard]] Rate bandwidth() const { return bytes / length; }
     };
@@ -68,7 +72,7 @@ private:
         double score = 0;
     };
 
-    void remember(const probes::Traffic& traffic, Duration elapsed);
+    void remember(const probes::Traffic& traffic, Duration elapsed, bool is_waiting);
     [[nodiscard]] Sample since(Duration start) const;
     [[nodiscard]] std::optional<Reading> read() const;
     void raise(double score);
@@ -83,6 +87,8 @@ private:
 
     Duration now_{};
     std::deque<Sample> samples_;
+    /// For how long the group has waited without completing anything.
+    Duration starved_for_{};
     /// Earlier samples show an earlier weight.
     Duration valid_from_{};
 

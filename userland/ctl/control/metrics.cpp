@@ -2,7 +2,9 @@
 #include "ctl/control/metrics.hpp"
 
 #include "ctl/control/log.hpp"
+#include "ctl/usage/usage.hpp"
 #include "ctl/weights/lines.hpp"
+#include "ctl/weights/pods.hpp"
 #include "system/io_stat.hpp"
 
 #include <prometheus/collectable.h>
@@ -99,6 +101,23 @@ void add_scheduler_figures(Families& out, const Labels& labels, const Cgroup& gr
                     line->second.number("held_us") / 1e6);
         out.gauge("wfq_owed_ratio", "The share of the disk that the group is owed now.", labels,
                   line->second.number("share") / 100);
+        for (const auto& hold : usage::holds) {
+            if (const auto key = usage::stat_key(hold); line->second.all().contains(key)) {
+                out.counter("wfq_held_by_reason_seconds_total", "That time, by the reason for it.",
+                            with(labels, "reason", hold.name), line->second.number(key) / 1e6);
+            }
+        }
+        if (line->second.all().contains("held_tags_us")) {
+            out.counter("wfq_tag_wait_seconds_total", "Time for which some task waited for a tag.",
+                        labels, line->second.number("held_tags_us") / 1e6);
+        }
+    }
+}
+
+void add_pod_weight(Families& out, const Labels& labels, const Cgroup& pod, DeviceNumber disk) {
+    if (const auto lines = weights::read_lines(pod)) {
+        out.gauge("wfq_pod_weight", "The pod's weight on the disk.", labels,
+                  weights::weight_on(*lines, disk).value());
     }
 }
 
@@ -170,15 +189,25 @@ private:
         }
         auto earlier = std::exchange(counts_, {});
         std::set<Labels> seen;
+        const weights::PodNames pods{machine_};
         for (const auto& [source, group, traffic] : all) {
-            const Labels labels{{"disk", names[source.disk]}, {"group", printable(group.path())}};
+            Labels labels{{"disk", names[source.disk]}, {"group", printable(group.path())}};
             // Two names can look alike once printable, and a repeated series fails the scrape.
             if (labels[0].value.empty() || !seen.insert(labels).second) {
                 continue;
             }
+            const auto pod = weights::pod_holding(group);
+            // Prometheus gives the label `pod` to the pod that it scrapes, which is the daemon's.
+            if (const auto name = printable(pods.of(group)); pod && !name.empty()) {
+                labels.push_back({"pod_name", name});
+                if (const Labels of_pod{labels.front(), labels.back()};
+                    seen.insert(of_pod).second) {
+                    add_pod_weight(out, of_pod, *pod, source.disk);
+                }
+            }
             auto& counts = counts_[source] = earlier[source];
             add_flows(out, labels, traffic);
-            out.histogram("wfq_scheduler_time_seconds", "From a request's creation to its issue.",
+            out.histogram("wfq_scheduler_time_seconds", "From a request's submission to its issue.",
                           labels, traffic.in_scheduler, traffic.scheduler_time, counts.first);
             out.histogram("wfq_device_time_seconds", "From a request's issue to its completion.",
                           labels, traffic.in_device, traffic.device_time, counts.second);

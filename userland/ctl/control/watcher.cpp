@@ -67,7 +67,9 @@ void Watcher::handle(int descriptor, std::uint32_t mask, std::string_view name, 
         // By now the name may belong to a newer group, so the folder decides and not the event.
         const auto child = group.child(name);
         child.exists() ? add_subtree(child, changes) : drop(child.path(), changes);
-    } else if (name == "io.weight" || name == "io.bfq.weight" || name == weights::wfq_file) {
+        changes.touched.insert(child.path());
+    } else if (name == "io.weight" || name == "io.bfq.weight" || name == "cpu.weight" ||
+               name == weights::wfq_file) {
         changes.touched.insert(group.path());
     } else if (name == "cgroup.subtree_control") {
         for (const auto& child : group.children()) {

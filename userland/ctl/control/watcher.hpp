@@ -15,7 +15,7 @@ public:
     struct Changes {
         std::vector<Cgroup> added;
         std::vector<std::uint64_t> removed;
-        /// The paths of groups whose weight files are new or were written.
+        /// The paths of groups whose weight files are new, were written or have gone.
         std::set<std::string> touched;
     };
 

@@ -2,6 +2,7 @@
 #include "ctl/doctor/checks.hpp"
 
 #include "ctl/elevator/selection.hpp"
+#include "ctl/elevator/tuned.hpp"
 #include "ctl/elevator/udev.hpp"
 #include "system/file.hpp"
 #include "system/text.hpp"
@@ -17,6 +18,9 @@ void check_scheduler(const Machine& machine, const Disk& disk, Findings& finding
     const auto name = disk.name();
     const bool selected = elevator::is_selected(disk);
     const bool reset = !selected && elevator::was_enabled(machine, disk);
+    const auto severity_of_rival = [&](const std::string& scheduler) {
+        return reset && scheduler == disk.scheduler() ? Severity::problem : Severity::warning;
+    };
     if (!selected) {
         findings.push_back(
             {Severity::problem, "not-selected",
@@ -26,11 +30,19 @@ void check_scheduler(const Machine& machine, const Disk& disk, Findings& finding
     }
     if (const auto rival = elevator::winning_rival(machine, disk)) {
         findings.push_back(
-            {reset && rival->scheduler == disk.scheduler() ? Severity::problem : Severity::warning,
-             "udev-rule",
+            {severity_of_rival(rival->scheduler), "udev-rule",
              fmt::format("the udev rule at {}:{} can reset {} to {} whenever the disk changes",
                          rival->path.string(), rival->line, name, rival->scheduler),
-             "wfqctl enable --persist " + shell_word(name)});
+             elevator::installed_rules(machine, disk).empty()
+                 ? "wfqctl enable --persist " + shell_word(name)
+                 : "remove that rule, or rename its file so that it sorts before zz-wfq"});
+    }
+    if (const auto rival = elevator::rival_tuned_setting(machine, disk)) {
+        findings.push_back(
+            {severity_of_rival(rival->scheduler), "tuned",
+             fmt::format("tuned's profile at {}:{} can reset {} to {} whenever tuned starts",
+                         rival->path.string(), rival->line, name, rival->scheduler),
+             "change that setting to wfq, in a profile of your own that includes this one"});
     }
 }
 
@@ -45,37 +57,6 @@ void check_remote(const Disk& disk, Findings& findings) {
                                    "it, but has no say over other clients",
                             "limit the other clients at the server"});
     }
-    if (const auto file = read_attribute_if_present(disk.folder() / "loop/backing_file")) {
-        findings.push_back({Severity::warning, "stacked-device",
-                            fmt::format("{} is a loop device; the disk that is contended is the "
-                                        "one that holds its file",
-                                        name),
-                            "wfqctl enable " + shell_word(*file)});
-    }
-}
-
-void check_stack(const Disk& device, Findings& findings) {
-    if (device.has_queue()) {
-        return;
-    }
-    std::vector<std::string> beneath;
-    for (const auto& disk : device.scheduled()) {
-        beneath.push_back(disk.name());
-    }
-    if (beneath.empty()) {
-        findings.push_back({Severity::problem, "no-queue",
-                            device.name() + " has no request queue, so no scheduler sees its I/O",
-                            "limit it with io.max; for NVMe, boot with nvme_core.multipath=N"});
-        return;
-    }
-    const auto level = read_attribute_if_present(device.folder() / "md/level").value_or("");
-    const bool parity = level == "raid4" || level == "raid5" || level == "raid6";
-    findings.push_back(
-        {parity ? Severity::warning : Severity::note, "stacked-device",
-         fmt::format("{} is stacked on {}, where its weights take effect{}", device.name(),
-                     fmt::join(beneath, ", "),
-                     parity ? "; but parity RAID issues most I/O as the root cgroup's" : ""),
-         parity ? fmt::format("limit groups with io.max on {} itself", device.name()) : ""});
 }
 
 /// What a file system writes back is charged to the root unless the file system takes part.
@@ -122,7 +103,7 @@ std::vector<Disk> disks_named(const Machine& machine, const std::string& name, F
     std::vector<Disk> disks;
     try {
         for (const auto& device : machine.disks().named(name)) {
-            check_stack(device, findings);
+            check_stack(machine, device, findings);
             const auto beneath = device.scheduled();
             disks.insert(disks.end(), beneath.begin(), beneath.end());
         }
@@ -143,6 +124,7 @@ std::vector<Disk> disks_meant_for_wfq(const Machine& machine, Findings& findings
         findings.push_back({Severity::problem, "not-selected", "no disk uses wfq",
                             "wfqctl enable DISK, with a disk that lsblk lists or a mount point"});
     }
+    check_layers_above(machine, disks, findings);
     return disks;
 }
 

@@ -18,15 +18,17 @@ void examine_groups(const Machine& machine, const Question& question, std::vecto
     const auto asked = question.group.empty()
                            ? std::nullopt
                            : std::optional{weights::find_group(machine, question.group)};
-    const auto before = weights::read_hierarchy(machine.cgroups());
+    const auto start = std::chrono::steady_clock::now();
+    const auto before = weights::read_hierarchy(machine);
     check_groups(machine, before, asked, disks, findings);
 
     std::erase_if(disks, std::not_fn(elevator::is_selected));
     if (question.watch > Duration{} && !disks.empty()) {
         std::this_thread::sleep_for(question.watch);
-        const auto after = weights::read_hierarchy(machine.cgroups());
+        const auto length = std::chrono::steady_clock::now() - start;
+        const usage::Interval interval{before, weights::read_hierarchy(machine), length};
         for (const auto& disk : disks) {
-            check_contention(before, after, asked, disk, findings);
+            check_shares(interval, asked, disk, findings);
         }
     }
 }
@@ -46,6 +48,7 @@ Findings examine(const Machine& machine, const Question& question) {
                             "the probes",
                             "run those commands as root, on the host, for example with sudo"});
     }
+    check_module(machine, question, findings);
     const auto disks = check_disks(machine, question.disk, findings);
     if (check_cgroup_mounts(machine, findings)) {
         examine_groups(machine, question, disks, findings);

@@ -33,7 +33,12 @@ struct Question {
     /// How long to watch for contention; 0 skips it.
     Duration watch = {};
     bool privileged = true;
+    /// Of the module that modprobe would load: empty if it states none, and none if there is none.
+    std::optional<std::string> installed_version = std::nullopt;
 };
+
+/// For Question::installed_version.
+std::optional<std::string> installed_module_version();
 
 /// Why weights do nothing, gravest first. Changes nothing.
 Findings examine(const Machine& machine, const Question& question);

@@ -2,6 +2,7 @@
 #include "ctl/doctor/checks.hpp"
 
 #include "ctl/control/status.hpp"
+#include "ctl/weights/following.hpp"
 #include "system/text.hpp"
 
 #include <fmt/format.h>
@@ -48,7 +49,8 @@ void check_siblings(const weights::Hierarchy& nodes, const weights::Node& node,
     const bool has_sibling = std::any_of(nodes.begin() + 1, nodes.end(), [&](const auto& other) {
         return other.parent == node.parent && &other != &node;
     });
-    if (has_sibling) {
+    // A parent that has a weight is where the advice below would lead.
+    if (has_sibling || has_weight(nodes[node.parent])) {
         return;
     }
     // Only the root may hold processes beside its children.
@@ -86,6 +88,24 @@ void check_limits(const Cgroup& group, const Disk& disk, Findings& findings) {
     }
 }
 
+void check_disk_lines(const Machine& machine, const weights::Node& node, Findings& findings) {
+    for (const auto& [number, weight] : node.weights) {
+        const auto device =
+            number == weights::every_disk ? std::nullopt : machine.disks().find(number);
+        const auto lacks_line = [&](const Disk& disk) {
+            return !node.weights.contains(disk.number());
+        };
+        if (device && std::ranges::any_of(device->scheduled(), lacks_line)) {
+            findings.push_back(
+                {Severity::problem, "wrong-disk",
+                 fmt::format("{} has a weight for {}, whose I/O is scheduled on {}",
+                             node.group.path(), device->name(), device->scheduled().front().name()),
+                 fmt::format("wfqctl weight {} {} --disk {}", shell_word(node.group.path()),
+                             weight.value(), shell_word(device->name()))});
+        }
+    }
+}
+
 void check_io_cost(const Cgroup& root, const Disk& disk, Findings& findings) {
     if (parse_io_stat(root.read("io.cost.qos").value_or(""))[disk.number()].count("enable") == 1) {
         findings.push_back({Severity::problem, "io-cost",
@@ -111,11 +131,17 @@ void report_unfollowed(const std::vector<std::string>& paths, Findings& findings
 void check_goals(const control::Status& status, Findings& findings) {
     for (const auto& goal : status.goals) {
         if (goal.state == control::GoalState::unreachable) {
+            const auto parent = Cgroup{""}.child(goal.group).parent();
+            const bool can_move_up =
+                !parent.is_root() &&
+                std::ranges::count(status.goals, parent.path(), &control::GoalStatus::group) == 0;
             findings.push_back({Severity::warning, "goal-unreachable",
                                 fmt::format("no weight gives {} its goal of {}; it gets {}",
                                             goal.name, to_string(goal.goal), to_string(goal.got)),
-                                "ease the goal or, if the competition is outside the group's "
-                                "parent, give the goal to the parent"});
+                                can_move_up
+                                    ? "ease the goal or, if the competition is outside the group's "
+                                      "parent, give the goal to the parent"
+                                    : "ease the goal, or move load off the disk"});
         }
     }
 }
@@ -161,7 +187,7 @@ void check_groups(const Machine& machine, const weights::Hierarchy& nodes,
         if (group.is_root() || (asked && !group.contains(*asked))) {
             continue;
         }
-        const bool asks_elsewhere = !weights::followed_lines(group).empty();
+        const bool asks_elsewhere = !weights::followed_lines(machine, group).empty();
         if (has_weight(node) || asks_elsewhere || asked == group) {
             check_controllers(node, findings);
         }
@@ -171,6 +197,7 @@ void check_groups(const Machine& machine, const weights::Hierarchy& nodes,
         if (asks_elsewhere && !has_weight(node) && !daemon) {
             unfollowed.push_back(group.path());
         }
+        check_disk_lines(machine, node, findings);
         for (const auto& disk : disks) {
             check_limits(group, disk, findings);
         }
@@ -182,35 +209,6 @@ void check_groups(const Machine& machine, const weights::Hierarchy& nodes,
     if (daemon) {
         check_goals(*daemon, findings);
     }
-}
-
-void check_contention(const weights::Hierarchy& before, const weights::Hierarchy& after,
-                      const std::optional<Cgroup>& asked, const Disk& disk, Findings& findings) {
-    std::map<std::uint64_t, double> earlier;
-    for (const auto& node : before) {
-        earlier[node.id] = node.figure(disk.number(), "price");
-    }
-    std::vector<Cgroup> busy;
-    for (const auto& node : after) {
-        if (node.figure(disk.number(), "price") > earlier[node.id]) {
-            busy.push_back(node.group);
-        }
-    }
-    const auto inside = [&](const Cgroup& group) { return asked && asked->contains(group); };
-    std::string cause;
-    if (busy.empty()) {
-        cause = "no group used " + disk.name();
-    } else if (asked && std::ranges::none_of(busy, inside)) {
-        cause = fmt::format("{} did not use {}", asked->path(), disk.name());
-    } else if (busy.size() == 1 || std::ranges::all_of(busy, inside)) {
-        cause = fmt::format("only {} used {}", asked.value_or(busy.front()).path(), disk.name());
-    } else {
-        return;
-    }
-    findings.push_back(
-        {Severity::note, "no-contention",
-         cause + " just now; a weight is no limit, and counts only while groups compete",
-         "look again under load; reads from the page cache never reach the disk"});
 }
 
 }  // namespace wfq::doctor

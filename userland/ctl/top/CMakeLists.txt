@@ -1,2 +1,2 @@
 # SPDX-License-Identifier: MIT
-wfq_library(wfq_top wfq_probes wfq_weights)
+wfq_library(wfq_top wfq_probes wfq_usage)

@@ -10,7 +10,7 @@ namespace wfq::top {
 class Monitor {
 public:
     /// With no disks given: those that use wfq, and any other while it sees I/O.
-    Monitor(Machine machine, std::vector<Disk> disks);
+    Monitor(Machine machine, std::vector<Disk> disks, bool with_processes);
 
     /// Ends the interval that began at the last call, or at the start.
     const Frame& sample();
@@ -22,6 +22,7 @@ private:
     std::vector<Disk> disks_;
     probes::Probes probes_;
     weights::Hierarchy nodes_;
+    std::optional<usage::ProcessMeter> processes_;
     probes::Snapshot totals_;
     std::chrono::steady_clock::time_point sampled_at_;
     Frame frame_;

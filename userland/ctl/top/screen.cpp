@@ -54,6 +54,8 @@ bool Screen::command(std::string_view key) {
             static_cast<Order>((static_cast<std::size_t>(options_.order) + 1) % order_names.size());
     } else if (key == "a") {
         options_.all = !options_.all;
+    } else if (key == "p") {
+        options_.processes = !options_.processes;
     } else if (key == "w") {
         typed_ = "";
     } else if (key == "+" || key == "=") {
@@ -127,7 +129,7 @@ std::string Screen::footer() const {
     if (!message_.empty()) {
         return message_;
     }
-    return fmt::format("q quit  up/down select  +/-/w weight  a {}  s sort: {}",
+    return fmt::format("q quit  j/k select  +/-/w weight  p processes  a {}  s by {}",
                        options_.all ? "hide idle" : "show idle",
                        order_names.at(static_cast<std::size_t>(options_.order)));
 }

@@ -26,7 +26,7 @@ void set_shown_weight(const Machine& machine, const Cgroup& group, const Disk& d
 void run_printing(const Machine& machine, const Session& session,
                   const std::function<void(const Frame&)>& print) {
     Signals signals;
-    Monitor monitor{machine, session.disks};
+    Monitor monitor{machine, session.disks, session.view.processes};
     for (std::uint64_t shown = 0; session.count == 0 || shown < session.count; ++shown) {
         if (signals.wait(session.interval)) {
             return;
@@ -37,7 +37,7 @@ void run_printing(const Machine& machine, const Session& session,
 
 void run_interactive(const Machine& machine, const Session& session) {
     Signals signals{SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGWINCH, SIGTSTP};
-    Monitor monitor{machine, session.disks};
+    Monitor monitor{machine, session.disks, true};
     auto view = session.view;
     view.unicode = Terminal::speaks_unicode();
     Screen screen{view, std::bind_front(set_shown_weight, machine)};

@@ -15,6 +15,9 @@ namespace {
 
 /// From here on there is room to tell reads from writes, and the scheduler from the device.
 constexpr std::size_t wide_view = 130;
+/// Below this, the pressure and the trend give way to the names.
+constexpr std::size_t usual_view = 80;
+constexpr std::size_t most_processes_shown = 5;
 
 double sort_key(const Row& row, Order order) {
     switch (order) {
@@ -43,45 +46,97 @@ std::string latency_cell(std::optional<Duration> time) {
     return text;
 }
 
+std::string percent_cell(std::optional<double> share) {
+    return share ? fmt::format("{:.0f}%", 100 * *share) : "-";
+}
+
+/// What one line shows: a group, a group's own I/O, or a process.
+struct Entry {
+    std::string label;
+    Figures figures;
+    std::optional<Weight> weight = std::nullopt;
+    std::optional<double> pressure = std::nullopt;
+    const Row* row = nullptr;
+    bool is_process = false;
+};
+
 struct ViewColumn {
     std::string_view title;
     /// Of the widest usual value, so that the columns keep still from frame to frame.
     std::size_t width;
-    enum { always, when_wide, when_narrow } shown;
-    std::string (*cell)(const Row&);
+    enum { always, when_wide, when_narrow, unless_cramped } shown;
+    std::string (*cell)(const Entry&);
+
+    /// Nothing else is known of a process.
+    [[nodiscard]] bool is_throughput() const { return title.ends_with("MB/s"); }
 };
 
-constexpr std::array<ViewColumn, 11> view_columns{{
+constexpr std::array<ViewColumn, 12> view_columns{{
     {"WEIGHT", 6, ViewColumn::always,
-     [](const Row& row) { return row.weight ? to_string(*row.weight) : "-"; }},
+     [](const Entry& entry) { return entry.weight ? to_string(*entry.weight) : "-"; }},
     {"MB/s", 4, ViewColumn::when_narrow,
-     [](const Row& row) { return megabytes(row.throughput()); }},
+     [](const Entry& entry) { return megabytes(entry.figures.throughput()); }},
     {"READ_MB/s", 9, ViewColumn::when_wide,
-     [](const Row& row) { return megabytes(row.read.bytes_per_second); }},
+     [](const Entry& entry) { return megabytes(entry.figures.read.bytes_per_second); }},
     {"WRITE_MB/s", 10, ViewColumn::when_wide,
-     [](const Row& row) { return megabytes(row.write.bytes_per_second); }},
-    {"IOPS", 5, ViewColumn::always, [](const Row& row) { return count_to_string(row.iops); }},
-    {"P50", 6, ViewColumn::always, [](const Row& row) { return latency_cell(row.p50); }},
-    {"P99", 6, ViewColumn::always, [](const Row& row) { return latency_cell(row.p99); }},
+     [](const Entry& entry) { return megabytes(entry.figures.write.bytes_per_second); }},
+    {"IOPS", 5, ViewColumn::always,
+     [](const Entry& entry) { return count_to_string(entry.figures.iops); }},
+    {"P50", 6, ViewColumn::always,
+     [](const Entry& entry) { return latency_cell(entry.figures.p50); }},
+    {"P99", 6, ViewColumn::always,
+     [](const Entry& entry) { return latency_cell(entry.figures.p99); }},
     {"SCHED_P99", 9, ViewColumn::when_wide,
-     [](const Row& row) { return latency_cell(row.scheduler_p99); }},
+     [](const Entry& entry) { return latency_cell(entry.figures.scheduler_p99); }},
     {"DEV_P99", 7, ViewColumn::when_wide,
-     [](const Row& row) { return latency_cell(row.device_p99); }},
+     [](const Entry& entry) { return latency_cell(entry.figures.device_p99); }},
     {"GOT", 4, ViewColumn::always,
-     [](const Row& row) { return fmt::format("{:.0f}%", 100 * row.got); }},
+     [](const Entry& entry) { return percent_cell(entry.figures.got); }},
     {"OWED", 4, ViewColumn::always,
-     [](const Row& row) { return row.owed ? fmt::format("{:.0f}%", 100 * *row.owed) : "-"; }},
+     [](const Entry& entry) {
+         return entry.figures.owed ? fmt::format("{}%", entry.figures.owed_percent) : "-";
+     }},
+    {"PSI", 4, ViewColumn::unless_cramped,
+     [](const Entry& entry) { return percent_cell(entry.pressure); }},
 }};
+
+void add_processes(const Row& row, std::size_t depth, std::vector<Entry>& entries) {
+    const std::string indent(2 * depth, ' ');
+    const auto count = std::min(row.processes.size(), most_processes_shown);
+    for (const auto& process : std::span{row.processes}.first(count)) {
+        entries.push_back({.label = fmt::format("{}{} {}", indent, process.pid, process.name),
+                           .figures = {.read = process.read, .write = process.write},
+                           .is_process = true});
+    }
+}
+
+std::vector<Entry> entries_of(const DiskFrame& disk, const ViewOptions& options) {
+    std::vector<Entry> entries;
+    for (const auto* row : visible_rows(disk, options)) {
+        const std::string indent(2 * row->depth, ' ');
+        entries.push_back({indent + row->label, Figures{*row}, row->weight, row->pressure, row});
+        if (row->own) {
+            entries.push_back({indent + "  (its own I/O)", *row->own, Weight{}});
+        }
+        if (options.processes) {
+            add_processes(*row, row->depth + (row->own ? 2 : 1), entries);
+        }
+    }
+    return entries;
+}
 
 void render_disk(const DiskFrame& disk, const ViewOptions& options, std::vector<Line>& lines) {
     const bool wide = options.width == 0 || options.width >= wide_view;
-    const std::size_t spark_width = options.width < 76 ? 0 : options.width / (wide ? 5 : 11);
-    const auto rows = visible_rows(disk, options);
+    const bool cramped = !wide && options.width < usual_view;
+    const std::size_t spark_width =
+        options.width < usual_view ? 0 : options.width / (wide ? 6 : 16);
+    const auto entries = entries_of(disk, options);
 
     std::vector<Table::Column> titles{{"GROUP", Table::Align::left}};
     std::vector<const ViewColumn*> columns;
     for (const auto& column : view_columns) {
-        if (column.shown != (wide ? ViewColumn::when_narrow : ViewColumn::when_wide)) {
+        if (column.shown != (wide ? ViewColumn::when_narrow : ViewColumn::when_wide) &&
+            (column.shown != ViewColumn::unless_cramped || !cramped)) {
             columns.push_back(&column);
             titles.push_back({fmt::format("{:>{}}", column.title, column.width)});
         }
@@ -90,12 +145,15 @@ void render_disk(const DiskFrame& disk, const ViewOptions& options, std::vector<
         titles.push_back({fmt::format("{:>{}}", "TREND", spark_width)});
     }
     Table table{titles};
-    for (const auto* row : rows) {
-        std::vector cells{std::string(2 * row->depth, ' ') + row->group.name()};
+    for (const auto& entry : entries) {
+        std::vector cells{entry.label};
         for (const auto* column : columns) {
-            cells.push_back(column->cell(*row));
+            cells.push_back(entry.is_process && !column->is_throughput() ? ""
+                                                                         : column->cell(entry));
         }
-        cells.push_back(sparkline(row->history, spark_width, options.unicode));
+        if (entry.row != nullptr) {
+            cells.push_back(sparkline(entry.row->history, spark_width, options.unicode));
+        }
         table.add(std::move(cells));
     }
 
@@ -104,8 +162,8 @@ void render_disk(const DiskFrame& disk, const ViewOptions& options, std::vector<
         disk.scheduler == "wfq" ? "" : " (not wfq, so weights do nothing; GOT is by bytes)"))});
     const auto texts = table.lines(options.width);
     lines.push_back({texts.front(), true});
-    for (std::size_t i = 0; i < rows.size(); ++i) {
-        lines.push_back({texts[i + 1], false, &disk, rows[i]});
+    for (std::size_t i = 0; i < entries.size(); ++i) {
+        lines.push_back({texts[i + 1], false, &disk, entries[i].row});
     }
 }
 

@@ -15,6 +15,8 @@ struct ViewOptions {
     Order order = Order::throughput;
     /// Idle groups too, even if nobody has set their weight.
     bool all = false;
+    /// The busiest processes below each group.
+    bool processes = false;
     /// In columns; 0 leaves names whole and draws no sparkline.
     std::size_t width = 0;
     bool unicode = true;

@@ -3,6 +3,7 @@
 
 #include "ctl/weights/lines.hpp"
 #include "system/io_stat.hpp"
+#include "system/machine.hpp"
 
 #include <vector>
 
@@ -17,16 +18,28 @@ struct Node {
     bool has_io = true;
     /// Empty for the root, without the io controller, and while the module is not loaded.
     Lines weights = {};
-    std::map<DeviceNumber, KeyValues> stat = {};  ///< io.wfq.stat
+    std::map<DeviceNumber, KeyValues> stat = {};     ///< io.wfq.stat
+    std::map<DeviceNumber, KeyValues> io_stat = {};  ///< io.stat, which takes descendants in
+    /// For how long some task in or below it has waited for I/O, on any disk, by io.pressure.
+    std::optional<Duration> stalled = std::nullopt;
+    /// "namespace/name" of the Kubernetes pod that it is or lies in, if any.
+    std::string pod = {};
+
+    /// What to call it in a tree, and in a sentence: its name, or its path. A pod goes by its own.
+    [[nodiscard]] std::string short_label() const;
+    [[nodiscard]] std::string label() const;
 
     /// A figure of io.wfq.stat, which leaves descendants out; 0 if there is none.
     [[nodiscard]] double figure(DeviceNumber disk, const std::string& key) const;
 };
 
-/// Every group, each followed by its descendants.
+/// Every group but the anchors, each followed by its descendants.
 using Hierarchy = std::vector<Node>;
 
-Hierarchy read_hierarchy(const Cgroup& root);
+Hierarchy read_hierarchy(const Machine& machine);
+
+/// Throws if the group has gone.
+std::size_t index_of(const Hierarchy& nodes, const Cgroup& group);
 
 /// Adds each node's value to those of all its ancestors.
 template <typename Value>

@@ -123,13 +123,26 @@ bool Ledger::change(const Cgroup& group, const std::function<Lines(Entry&)>& dec
     return true;
 }
 
-std::optional<Lines> Ledger::apply(const Cgroup& group, const Lines& imposed) {
-    Lines beneath;
+Lines Ledger::with_hidden_paths(Lines lines) const {
+    for (const auto& [number, weight] : Lines{lines}) {
+        const auto device = number == every_disk ? std::nullopt : disks_.find(number);
+        for (const auto& disk : device ? device->lower() : std::vector<Disk>{}) {
+            if (disk.is_hidden()) {
+                lines.try_emplace(disk.number(), weight);
+            }
+        }
+    }
+    return lines;
+}
+
+std::optional<Lines> Ledger::apply(const Cgroup& group, const Lines& imposed,
+                                   const Lines& followed) {
+    Lines own;
     const bool exists = change(group, [&](const Entry& entry) {
-        beneath = overlay(entry.own, followed_lines(group));
-        return overlay(imposed, beneath);
+        own = entry.own;
+        return with_hidden_paths(overlay(imposed, overlay(own, followed)));
     });
-    return exists ? std::optional{beneath} : std::nullopt;
+    return exists ? std::optional{own} : std::nullopt;
 }
 
 void Ledger::restore(const Cgroup& group) {

@@ -38,9 +38,10 @@ public:
     /// Tests replace `write`, since a plain file does not merge lines as the kernel does.
     explicit Ledger(const Machine& machine, Write write = write_line);
 
-    /// Gives the group `imposed`, then its user's own lines, then the followed ones. Returns what
-    /// it would have had without `imposed`; none if it has no io.wfq.weight.
-    std::optional<Lines> apply(const Cgroup& group, const Lines& imposed);
+    /// Gives the group `imposed`, then its user's own lines, then `followed`. Returns the user's
+    /// own lines; none if the group has no io.wfq.weight.
+    std::optional<Lines> apply(const Cgroup& group, const Lines& imposed,
+                               const Lines& followed = {});
     /// Leaves only the user's own lines.
     void restore(const Cgroup& group);
     /// Drops the user's own line for a disk or, with `every_disk`, all of them.
@@ -51,6 +52,8 @@ public:
     void forget_all_but(const std::set<std::uint64_t>& group_ids);
 
 private:
+    /// A line for a multipath NVMe namespace is meant for its paths, which have the queues.
+    [[nodiscard]] Lines with_hidden_paths(Lines lines) const;
     /// Whether the weight file and the disk still exist; either may go at any moment.
     [[nodiscard]] bool are_present(const Cgroup& group, DeviceNumber disk) const;
     /// Brings the file to what `decide` returns for its entry.

@@ -73,15 +73,4 @@ Lines overlay(Lines upper, const Lines& lower) {
     return upper;
 }
 
-bool speaks_for_parent(const Cgroup& group) {
-    return group.path().ends_with(".scope/container");
-}
-
-Lines followed_lines(const Cgroup& group) {
-    const auto own = overlay(chosen(read_lines(group, "io.weight").value_or(Lines{})),
-                             chosen(read_lines(group, "io.bfq.weight").value_or(Lines{})));
-    const auto child = group.child("container");
-    return speaks_for_parent(child) ? overlay(own, followed_lines(child)) : own;
-}
-
 }  // namespace wfq::weights

@@ -35,9 +35,5 @@ Weight weight_on(const Lines& lines, DeviceNumber disk);
 Lines chosen(Lines lines);
 /// `upper`, and `lower` for the disks that `upper` leaves open. A default leaves none open.
 Lines overlay(Lines upper, const Lines& lower);
-/// Under systemd, crun puts a container's weight on an only child, where it divides nothing.
-bool speaks_for_parent(const Cgroup& group);
-/// What io.weight and then io.bfq.weight ask for, here and then in a child that speaks for it.
-Lines followed_lines(const Cgroup& group);
 
 }  // namespace wfq::weights

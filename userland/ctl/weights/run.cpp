@@ -1,12 +1,14 @@
 // SPDX-License-Identifier: MIT
 #include "ctl/weights/run.hpp"
 
+#include "ctl/weights/anchor.hpp"
 #include "ctl/weights/setting.hpp"
+#include "ctl/weights/unit_names.hpp"
 #include "system/process.hpp"
 #include "system/signals.hpp"
 #include "system/text.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <unistd.h>
 
 namespace wfq::weights {
@@ -29,7 +31,44 @@ void remove_abandoned_groups(const Machine& machine, const Cgroup& parent) {
     }
 }
 
+/// Lets go of the anchor once the run's group has gone, however the run ends.
+class AnchorRelease {
+public:
+    explicit AnchorRelease(Cgroup parent) : parent_(std::move(parent)) {}
+    AnchorRelease(const AnchorRelease&) = delete;
+    AnchorRelease& operator=(const AnchorRelease&) = delete;
+    ~AnchorRelease() {
+        try {
+            release_controllers(parent_);
+        } catch (const Error& error) {
+            fmt::print(stderr, "warning: {}\n", printable(error.what()));
+        }
+    }
+
+private:
+    Cgroup parent_;
+};
+
 }  // namespace
+
+std::vector<std::string> limits_left_behind(const Cgroup& from, const Cgroup& to) {
+    std::vector<std::string> limits;
+    for (auto group = from; !group.contains(to); group = group.parent()) {
+        for (const std::string file : {"memory.max", "memory.high", "memory.swap.max", "cpu.max",
+                                       "cpuset.cpus", "cpuset.mems", "io.max", "pids.max"}) {
+            // systemd gives nearly every unit a pids.max that nobody chose.
+            if (file == "pids.max" && unit_of(group.name())) {
+                continue;
+            }
+            if (const auto value = group.read(file).value_or("");
+                !value.empty() && !value.starts_with("max")) {
+                limits.push_back(fmt::format("{} of {} ({})", file, group.path(),
+                                             fmt::join(split(value, "\n"), "; ")));
+            }
+        }
+    }
+    return limits;
+}
 
 int run_weighted(const Machine& machine, const Cgroup& parent, const std::vector<Disk>& disks,
                  Weight weight, const std::vector<std::string>& command) {
@@ -38,6 +77,7 @@ int run_weighted(const Machine& machine, const Cgroup& parent, const std::vector
     std::signal(SIGCHLD, SIG_DFL);
     Signals signals{SIGCHLD, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2};
     remove_abandoned_groups(machine, parent);
+    const AnchorRelease release{parent};
     const TemporaryCgroup group{parent.child(fmt::format("{}{}", run_prefix, getpid()))};
     set_weight(machine, *group, disks, weight);
     Process child{command, {.cgroup = *group}};

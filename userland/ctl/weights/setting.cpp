@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: MIT
 #include "ctl/weights/setting.hpp"
 
+#include "ctl/weights/anchor.hpp"
 #include "ctl/weights/ledger.hpp"
 #include "system/file.hpp"
 #include "system/text.hpp"
@@ -10,10 +11,14 @@
 namespace wfq::weights {
 namespace {
 
-void refuse_root(const Cgroup& group) {
+void refuse_weightless(const Cgroup& group) {
     if (group.is_root()) {
         throw Error("the root cgroup has no weight: its own I/O competes with a weight of 100",
                     "name a group below it, or start the program with `wfqctl run`");
+    }
+    if (is_anchor(group)) {
+        throw Error(group.path() + " only keeps the io controller on, and does no I/O",
+                    "name one of its siblings");
     }
 }
 
@@ -58,7 +63,7 @@ std::vector<std::string> turn_on_controllers(const Cgroup& group) {
 
 std::vector<std::string> set_weight(const Machine& machine, const Cgroup& group,
                                     const std::vector<Disk>& disks, Weight weight) {
-    refuse_root(group);
+    refuse_weightless(group);
     require_module(machine);
     auto notes = turn_on_controllers(group);
     const auto before = require_lines(machine, group);
@@ -74,6 +79,12 @@ std::vector<std::string> set_weight(const Machine& machine, const Cgroup& group,
             throw;
         }
     }
+    try {
+        anchor_controllers(group.parent());
+    } catch (const Error& error) {
+        notes.push_back(
+            fmt::format("`systemctl daemon-reload` may delete the weight: {}", error.what()));
+    }
     return notes;
 }
 
@@ -83,10 +94,11 @@ void reset_weight(const Machine& machine, const Cgroup& group, const std::vector
     for (const auto key : line_keys(disks)) {
         ledger.disown(group, key);
     }
+    release_controllers(group.parent());
 }
 
 Lines require_lines(const Machine& machine, const Cgroup& group) {
-    refuse_root(group);
+    refuse_weightless(group);
     if (auto lines = read_lines(group)) {
         return *lines;
     }

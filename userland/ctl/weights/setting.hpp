@@ -14,7 +14,7 @@ void require_module(const Machine& machine);
 std::vector<std::string> turn_on_controllers(const Cgroup& group);
 
 /// Sets the weight on `disks`, or the default if there are none, with the controllers that it
-/// needs. On failure the weights stay as they were. Returns notes for the user.
+/// needs, and anchors those. On failure the weights stay as they were. Returns notes for the user.
 std::vector<std::string> set_weight(const Machine& machine, const Cgroup& group,
                                     const std::vector<Disk>& disks, Weight weight);
 
