@@ -1,42 +1,54 @@
 #!/bin/bash
 # SPDX-License-Identifier: MIT
-# systemd's IOWeight= and IODeviceWeight=, and crun's blockIO weight, work through the daemon.
+# Weights under a real systemd, on the `ssd` model disk. Shares are of the bytes that two deep
+# sequential readers get in a second.
 # guest: --memory 1024 --timeout 900
-. tests/guest/lib.sh
-. tests/guest/wfqctl/load.bash
+. tests/long/control/systemd.bash
 
 model_disk ssd
 wfqctl enable modela
-modprobe bfq
 "${deep_reader[@]}" --runtime=1ms
+start_systemd
 
-# share_of GROUP OTHER: the first one's percentage of what both read in a second.
-share_of() {
-    local one other
-    eventually grep -q 'rios=[0-9]\{3\}' "$cgroups/$2/io.stat"
-    sleep 0.5
-    one=$(bytes_of "$1") other=$(bytes_of "$2")
-    sleep 1
-    one=$(($(bytes_of "$1") - one)) other=$(($(bytes_of "$2") - other))
-    echo "100 * $one / ($one + $other)"
+service db '' sleep 1000
+service io '' sleep 1000
+wfqctl weight db.service 500
+check "a unit whose group is escaped is found" says /_io.service wfqctl weight io.service
+wfqctl run --weight 10 -- sleep 1000 &
+run=$!
+eventually weight_is wfq-run-$run "default 10" 2>/dev/null
+# Each of these makes systemd work out anew which controllers its slices need.
+upset_systemd() {
+    inside systemctl daemon-reload
+    inside systemd-run --wait -q -p DefaultDependencies=no -p IOWeight=10 /bin/true
+    inside systemctl daemon-reexec
+    inside systemctl start db
 }
+upset_systemd
+check "a service's weight outlasts reloads" weight_is system.slice/db.service "default 500"
+check "and so does that of wfqctl run" weight_is wfq-run-$run "default 10"
+kill $run
+wait $run || true
+wfqctl weight db.service --reset >/dev/null
+check "no anchor is left" test -z "$(find $cgroups -name wfq-anchor)"
+upset_systemd
+check "and then systemd does take the controller away" \
+    fails test -e $cgroups/system.slice/db.service/io.wfq.weight
 
-# The guest has an init of its own, so systemd is process 1 of a namespace, with the real cgroups.
-mkdir -p /run/systemd/system
-printf '[Unit]\nDefaultDependencies=no\n' >/run/systemd/system/bare.target
-container=other SYSTEMD_GENERATOR_PATH=/nonexistent unshare --pid --fork --mount-proc --kill-child \
-    /lib/systemd/systemd --unit=bare.target --log-target=null --show-status=no &
-namespace=$!
-eventually test -S /run/systemd/private
-inside() {
-    nsenter --pid="/proc/$namespace/ns/pid_for_children" --mount="/proc/$namespace/ns/mnt" "$@"
-}
-service() {
-    printf '[Unit]\nDefaultDependencies=no\n[Service]\nStandardOutput=null\n%b\nExecStart=%s\n' \
-        "$2" "${*:3}" >"/run/systemd/system/$1.service"
-    inside systemctl start "$1"
-}
-service wfqctl Type=notify "$(command -v wfqctl)" daemon
+printf '[[group]]\nname = "backup@.service"\nweight = 10\n' >/run/wfq.toml
+service wfqctl Type=notify wfqctl daemon --config /run/wfq.toml
+echo +io >$cgroups/cgroup.subtree_control
+echo 700 >$cgroups/system.slice/io.wfq.weight
+printf '[Unit]\nDefaultDependencies=no\n[Service]\nExecStart=/bin/sleep 1000\n' \
+    >/run/systemd/system/backup@.service
+eventually test -d $cgroups/wfq-anchor
+inside systemctl start backup@home
+upset_systemd
+check "the daemon keeps a weight that was written by hand" weight_is system.slice "default 700"
+check "a template reaches its instance" \
+    eventually weight_is system.slice/system-backup.slice/backup@home.service "default 10"
+check "and the slice in which that competes" weight_is system.slice/system-backup.slice "default 10"
+
 service light IOWeight=200 "${deep_reader[@]}" --runtime=1000
 service heavy IOWeight=300 "${deep_reader[@]}" --runtime=1000 --offset=32G
 shares=(system.slice/light.service system.slice/heavy.service)
@@ -45,25 +57,3 @@ inside systemctl set-property --runtime light 'IODeviceWeight=/dev/modela 900'
 check_range "% for IODeviceWeight=900 beside 300" "$(share_of "${shares[@]}")" 73 77
 check "a unit names its group" json '.disks.modela == 900' wfqctl weight --json light.service
 inside systemctl stop light heavy
-
-# container ID WEIGHT OFFSET runs fio on the guest's own root.
-container() {
-    mkdir "$TMPDIR/$1"
-    jq -n --arg id "$1" --argjson weight "$2" '{
-        ociVersion: "1.0.0", root: {path: "/run/rootfs"},
-        mounts: [{destination: "/proc", type: "proc", source: "proc"}],
-        process: {args: $ARGS.positional, cwd: "/", env: ["PATH=/usr/bin"], user: {uid: 0, gid: 0}},
-        linux: {cgroupsPath: "/containers/\($id)", namespaces: [{type: "mount"}],
-                resources: {blockIO: {weight: $weight}, devices: [{allow: true, access: "rwm"}]}}
-    }' --args -- "${deep_reader[@]}" --runtime=1000 --offset="$3" >"$TMPDIR/$1/config.json"
-    crun run --no-pivot --detach --bundle "$TMPDIR/$1" "$1"
-}
-mkdir /run/rootfs
-mount --rbind / /run/rootfs
-first=$(printf 'a%.0s' {1..64}) second=$(printf 'b%.0s' {1..64})
-container "$first" 200 0
-container "$second" 300 32G
-check_range "% for a container of weight 200 beside 300" \
-    "$(share_of "containers/$first" "containers/$second")" 38 42
-check "a container id names its group" json '.weight == 300' wfqctl weight --json "${second:0:12}"
-stop_groups containers

@@ -25,7 +25,7 @@ tmux new-session -d -x 80 -y 10 'wfqctl top --interval 0.2; stty -a | grep -w ic
 check "it draws the tree" eventually shows backup.service
 sleep 1
 tmux capture-pane -p
-check "every column fits in 80" shows "OWED    TREND"
+check "every column fits in 80" shows "PSI  TREND"
 
 tmux send-keys s s s Down Down w 5 0 Enter
 check "keys sort by weight and set one" eventually weight_is $db "default 50"
