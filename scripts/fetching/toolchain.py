@@ -39,8 +39,8 @@ def fetch_toolchain(archive: Archive, packages: list[str]) -> Path:
         archive.unpack(packages, folder, closure=True,
                        without=["./usr/share", "*/lto1", "*lto-dump*", "*san.a", "*san.so*"])
         wrap_programs(folder, folder)
-        # A cross compiler's libc.so is a linker script, which names files by absolute path.
-        for script in folder.glob("usr/*-linux-gnu/lib/libc.so"):
+        # A cross compiler's libc.so and libm.so are linker scripts, which name absolute paths.
+        for script in folder.glob("usr/*-linux-gnu/lib/lib[cm].so"):
             script.write_text(script.read_text().replace(f"/{script.parent.relative_to(folder)}/",
                                                          ""))
         (folder / "packages").write_text("\n".join(packages) + "\n")
