@@ -8,7 +8,7 @@ check "the disk with its old name is left alone" uses vdb bfq
 check_boot
 check_services 37 43
 
-apt_get purge wfq-dkms wfqctl libwfq0 libwfq-dev
+apt_get purge wfq-{dkms,bench,coord,spread} wfqctl{,-minimal} libwfq0 libwfq-dev
 check "the disk has its earlier scheduler" uses "$disk" bfq
 check "the services still run" test "$(systemctl is-active light heavy | uniq)" = active
 systemctl stop light heavy
