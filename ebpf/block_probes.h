@@ -84,13 +84,16 @@ static __always_inline __u32 probe_bucket(__u64 ns)
 }
 
 /* The verifier needs to see the bound on the very register that indexes. */
-#define PROBE_PIN_REGISTER(index) asm volatile("" : "+r"(index))
+static __always_inline __u64 probe_in_one_register(__u64 index)
+{
+	asm volatile("" : "+r"(index));
+	return index;
+}
 
 static __always_inline void probe_count_latency(__u32 *buckets, __u64 ns)
 {
-	__u64 bucket = probe_bucket(ns);
+	__u64 bucket = probe_in_one_register(probe_bucket(ns));
 
-	PROBE_PIN_REGISTER(bucket);
 	if (bucket < PROBE_BUCKETS)
 		buckets[bucket]++;
 }
@@ -98,9 +101,8 @@ static __always_inline void probe_count_latency(__u32 *buckets, __u64 ns)
 static __always_inline void probe_count(struct probe_traffic *sum,
 					const struct probe_sample *sample)
 {
-	__u64 direction = sample->direction;
+	__u64 direction = probe_in_one_register(sample->direction);
 
-	PROBE_PIN_REGISTER(direction);
 	if (direction >= PROBE_DIRECTIONS)
 		return;
 	sum->bytes[direction] += sample->bytes;
