@@ -39,6 +39,7 @@ fails() {
 # model_disk PROFILE [COUNT [PARAMETER=VALUE...]] replaces /dev/modela, /dev/modelb and so on.
 model_disk() {
     local parameters='' figures='' disk word
+    # shellcheck disable=SC2013 # a profile is a list of words
     for word in $(awk -v name="$1" '/^[^ ]/ { mine = $1 == name; $1 = "" } mine' \
         "$WFQ_ROOT/tests/model-disk/profiles.txt"); do
         case ${word%=*} in
