@@ -72,8 +72,9 @@ json() {
     [[ $(jq "$1" <<<"$output") == true ]] || { echo "# it said: $output" && false; }
 }
 
+# Under errexit, bash 5.2 ends the script if $(<FILE) finds no file.
 weight_is() {
-    [[ $(<"$cgroups/$1/io.wfq.weight") == "$2" ]]
+    [[ $(cat "$cgroups/$1/io.wfq.weight" 2>/dev/null) == "$2" ]]
 }
 
 # start_daemon [ARGUMENT...] sets $daemon; its log is $TMPDIR/daemon.log.

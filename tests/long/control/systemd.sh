@@ -16,7 +16,7 @@ wfqctl weight db.service 500
 check "a unit whose group is escaped is found" says /_io.service wfqctl weight io.service
 wfqctl run --weight 10 -- sleep 1000 &
 run=$!
-eventually weight_is wfq-run-$run "default 10" 2>/dev/null
+eventually weight_is wfq-run-$run "default 10"
 # Each of these makes systemd work out anew which controllers its slices need.
 upset_systemd() {
     inside systemctl daemon-reload
