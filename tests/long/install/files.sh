@@ -16,14 +16,16 @@ expect "the unit knows the prefix" grep -qx \
 expect "the configuration is valid" "$prefix/bin/wfqctl" daemon --check -c "$prefix/etc/wfq/wfq.toml"
 
 manual_is_whole() {
-    local page name flag text
+    local page name flag text usage
     for page in "$prefix"/share/man/man1/*; do
         text=$(LC_ALL=C MANWIDTH=200 man -l "$page")
         name=$(basename "$page" .1)
+        [[ $name =~ ^(wfqctl|wfq-[a-z]+)(.*) ]] || return
         # shellcheck disable=SC2086 # the command's words
-        for flag in $("$prefix"/bin/${name//-/ } --help | grep -oP '^ {2,4}(-\w,)?\K--[\w-]+'); do
+        usage=$("$prefix/bin/${BASH_REMATCH[1]}" ${BASH_REMATCH[2]//-/ } --help) || return
+        while read -r flag; do
             [[ $text == *"$flag"* ]] || { echo "$name lacks $flag" && return 1; }
-        done
+        done < <(grep -oP '^ {2,4}(-\w,)?\K--[\w-]+' <<<"$usage")
     done
 }
 expect "each manual page has its command's options" manual_is_whole
