@@ -54,8 +54,8 @@ void Controller::configure(const std::vector<GroupRule>& rules, const Kubernetes
         active.push_back(kept == rules_.end() ? ActiveRule{rule} : *kept);
     }
     // Later rules win, and a group's own name should win over a pattern.
-    std::ranges::stable_partition(
-        active, [](const ActiveRule& one) { return weights::is_pattern(one.rule.name); });
+    std::stable_partition(active.begin(), active.end(),
+                          [](const ActiveRule& one) { return weights::is_pattern(one.rule.name); });
     rules_ = std::move(active);
     kubernetes_ = kubernetes;
     rescan();
