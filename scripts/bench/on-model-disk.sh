@@ -16,7 +16,7 @@ if [[ $profile == volume-500 ]]; then
 else
     model_disk "$profile" 1 $size
 fi
-floor=build/model-disk/$(uname -r)/floor.ko
+floor=build/floor/$(uname -r)/floor.ko
 [[ ! -e $floor ]] || insmod "$floor"
 
 # Writing the files would take longer than many cells. The model disk reads as zeroes anyway, so

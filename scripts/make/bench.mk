@@ -47,8 +47,8 @@ bench-on-instant: bench_policies = none,mq-deadline,kyber,bfq,io.cost,wfq
 bench-on-instant: bench_warmup = 0.05s
 bench-on-instant: bench_duration = 0.15s
 # The elevator that does nothing shows what any elevator must cost.
-bench-on-instant: bench_more = --settle 0.1s \
-	$(if $(wildcard tests/model-disk/floor.c),--elevators floor)
+bench-on-instant: bench_more = --settle 0.1s --elevators floor
+bench-on-instant: bench-floor
 
 # $(call bench_option,NAME,VALUE) is nothing if there is no value.
 bench_option = $(if $(2),--$(1) $(2))
@@ -59,13 +59,18 @@ bench_guest := scripts/guest --timeout 86400
 bench_guests := $(addprefix bench-on-,$(bench_all_profiles))
 programs_on_ext4 := $(PROGRAMS_PROFILES:%=programs-on-ext4-%)
 programs_on_xfs := $(PROGRAMS_PROFILES:%=programs-on-xfs-%)
-.PHONY: demo bench bench-programs bench-tools bench-postgresql bench-page test-report-page \
+.PHONY: demo bench bench-programs bench-tools bench-floor bench-postgresql bench-page test-report-page \
 	$(bench_guests) demo-on-ssd demo-on-flash $(programs_on_ext4) $(programs_on_xfs)
 
 bench-tools: setup
 	@$(MAKE) --no-print-directory all TARGET=wfq-bench
 	@$(MAKE) --no-print-directory guest-modules KERNEL="$$(scripts/fetch-kernel 6.12)"
 	@scripts/bench/stub-fio-libraries build/bench/fio-stubs
+
+bench-floor: bench-tools
+	@kernel=$$(scripts/fetch-kernel 6.12) && release=$$(cat "$$kernel/release") && \
+		scripts/run-kbuild tests/floor "$$kernel/headers" "build/floor/$$release" \
+		"WFQ_BUILD=$(CURDIR)/build/kmod/$$release"
 
 # A small reader beside sequential readers on one disk, and beside writers on the other.
 demo-on-ssd: bench_workloads = random/sequential-readers
