@@ -97,19 +97,65 @@ static inline void compat_timer_setup(struct hrtimer *timer,
 #endif
 }
 
-/* Turns off, or restores, writeback throttling that nobody has asked for. */
-static inline void compat_default_wbt(struct request_queue *q, bool on)
+static inline bool compat_is_rotational(struct request_queue *q)
+{
+#ifdef BLK_FEAT_ROTATIONAL
+	return q->limits.features & BLK_FEAT_ROTATIONAL;
+#else
+	return !blk_queue_nonrot(q);
+#endif
+}
+
+/* The operator's limit on the tags of all but synchronous reads, or 0. */
+static inline unsigned int compat_async_depth(struct request_queue *q)
+{
+#ifdef WFQ_HAVE_ASYNC_DEPTH
+	return q->async_depth < q->nr_requests ? q->async_depth : 0;
+#else
+	return 0;
+#endif
+}
+
+#if defined(WFQ_HAVE_WBT_TAKES_DISK)
+#define compat_call_wbt(function, q)	function((q)->disk)
+#elif defined(WFQ_HAVE_WBT)
+#define compat_call_wbt(function, q)	function(q)
+#else
+#define wbt_disable_default(q)		((void)(q))
+#define wbt_enable_default(q)		((void)(q))
+#define compat_call_wbt(function, q)	function(q)
+#endif
+
+/* Bits of elevator_queue.flags, which have no names in BTF. */
+#define COMPAT_ELEVATOR_DISABLES_WBT	1
+#define COMPAT_ELEVATOR_RESTORES_WBT	2
+
+/* This keeps a disk that is still being added from turning it on. */
+static inline void compat_forbid_wbt(struct request_queue *q, struct elevator_queue *eq,
+				     bool forbidden)
 {
 #if defined(WFQ_HAVE_QUEUE_DISABLE_WBT)
-	assign_bit(QUEUE_FLAG_DISABLE_WBT_DEF, &q->queue_flags, !on);
+	assign_bit(QUEUE_FLAG_DISABLE_WBT_DEF, &q->queue_flags, forbidden);
 #elif defined(WFQ_HAVE_ELEVATOR_FLAGS)
-	/* This bit keeps a disk that is still being added from turning it on. */
-	assign_bit(1, &q->elevator->flags, !on);
+	assign_bit(COMPAT_ELEVATOR_DISABLES_WBT, &eq->flags, forbidden);
 #endif
-#if defined(WFQ_HAVE_WBT_TAKES_DISK)
-	(on ? wbt_enable_default : wbt_disable_default)(q->disk);
-#elif defined(WFQ_HAVE_WBT)
-	(on ? wbt_enable_default : wbt_disable_default)(q);
+}
+
+/* These concern only writeback throttling that nobody has asked for. */
+static inline void compat_disable_wbt(struct request_queue *q, struct elevator_queue *eq)
+{
+	compat_forbid_wbt(q, eq, true);
+	compat_call_wbt(wbt_disable_default, q);
+}
+
+static inline void compat_restore_wbt(struct request_queue *q, struct elevator_queue *eq)
+{
+	compat_forbid_wbt(q, eq, false);
+#if defined(WFQ_HAVE_QUEUE_DISABLE_WBT) && !defined(WFQ_HAVE_WBT_INIT_APART)
+	/* Here it may freeze the queue again, so the block layer does it after thawing. */
+	set_bit(COMPAT_ELEVATOR_RESTORES_WBT, &eq->flags);
+#else
+	compat_call_wbt(wbt_enable_default, q);
 #endif
 }
 

@@ -1,171 +1,254 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
-#include "activity.h"
-#include "turn.h"
+/* Flows come, pause, are waited for, and go. */
+#include "steps.h"
 
-/* Waits shorter than this cost less than the timer that ends them. */
-#define MIN_IDLE_NS	(200 * WFQ_US)
-#define WRITEBACK_PAUSE_TURNS	8
-
-void wfq_activity_place(struct wfq_sched *sched, struct wfq_group *group)
+static void activate(struct wfq_sched *sched, struct wfq_flow *flow)
 {
-	bool expected = wfq_group_depth(group) || group->idling.from;
+	struct wfq_group *group = wfq_group_of_flow(flow);
+	/* Between its turns, writeback may run short of dirty pages through no wish of its own. */
+	bool interrupted = flow->lane == WFQ_LANE_WRITEBACK && wfq_takes_turns(sched) &&
+			   sched->now - flow->idle.paused_at < WFQ_MAX_ROUND_NS;
 
-	wfq_tree_place(&sched->tree, &group->node, group->queued,
-		       expected && (sched->settings.strict ||
-				    wfq_group_is_slowed(group)));
+	wfq_host_get(flow);
+	if (!group->own.active_weight)
+		wfq_stats_restart_got(&group->stats, sched->now);
+	flow->active = true;
+	flow->heavy = flow->lane == WFQ_LANE_WRITEBACK;
+	flow->due = (struct wfq_due){ interrupted, sched->now };
+	sched->active++;
+	wfq_tree_activate(&sched->tree, &flow->leaf, interrupted);
 }
 
-static struct wfq_group *first_active(struct wfq_sched *sched)
+static void deactivate(struct wfq_sched *sched, struct wfq_flow *flow)
 {
-	return wfq_owner(sched->active_groups.after, struct wfq_group,
-			 active_link);
+	wfq_end_lease(sched, flow, 0);
+	flow->idle.idling = false;
+	if (flow == sched->turn.holder)
+		wfq_end_turn(sched);
+	if (flow == sched->overdue.lender)
+		sched->overdue.lender = NULL;
+	if (flow == sched->turns.writer)
+		sched->turns.writer = NULL;
+	if (flow->heavy && sched->overlap.failed)
+		wfq_overlap_hasten(&sched->overlap);
+	wfq_list_leave(&flow->expected.link);
+	wfq_list_leave(&flow->quiet.link);
+	wfq_tree_deactivate(&sched->tree, &flow->leaf);
+	flow->active = false;
+	sched->active--;
+	wfq_host_put(flow);
 }
 
-/*
- * While others have their turns, a writer that is short of dirty pages pauses
- * for long enough to count as gone. Such a pause is a delay, to be made up.
- */
-static __u64 writeback_delay_ns(const struct wfq_sched *sched,
-				const struct wfq_group *group)
+/* The time for which the disk had shared work during @flow's pause. */
+static __u64 shared_ns_in_pause(const struct wfq_sched *sched, const struct wfq_flow *flow)
 {
-	__u64 pause_ns = sched->now - group->quiet_since;
-
-	if (!group->wrote_back ||
-	    pause_ns >= WRITEBACK_PAUSE_TURNS * wfq_turn_ns(&sched->model))
-		return 0;
-	return wfq_min(pause_ns, WFQ_DELAY_MAX_NS);
+	return flow->wrote ? sched->shared.ns - flow->idle.shared_ns : 0;
 }
 
-static void activate(struct wfq_sched *sched, struct wfq_group *group)
+/* @flow pays for the time that others waited for it. */
+static void stop_idling(struct wfq_sched *sched, struct wfq_flow *flow, __u64 cpu_wait_ns)
 {
-	sched->get_group(group);
-	group->active = true;
-	group->delay_ns = writeback_delay_ns(sched, group);
-	wfq_tree_activate(&sched->tree, &group->node, wfq_group_is_slowed(group));
-	wfq_list_append(&sched->active_groups, &group->active_link);
-	if (++sched->active == 2)
-		wfq_activity_place(sched, first_active(sched));
-}
+	struct wfq_turn *turn = &sched->turn;
+	__u64 shared_ns = shared_ns_in_pause(sched, flow);
+	__u64 ns = wfq_min(wfq_less(sched->now - flow->idle.paused_at, shared_ns),
+			   sched->settings.slice_idle_ns);
 
-/*
- * The group pays for as much of the wait as the disk spent doing nothing. A
- * busy CPU may be to blame, so everyone shares a part too small to abuse.
- */
-static void stop_idling(struct wfq_sched *sched, struct wfq_group *group)
-{
-	__u64 idled_ns = sched->idled_ns - group->idled_from_ns, excused_ns;
-
-	if (!group->idling.from)
+	flow->idle.idling = false;
+	if (flow->lease.granted)
 		return;
-	excused_ns = wfq_min(idled_ns - wfq_min(idled_ns / 2, group->think_ns),
-			     group->excuse_ns);
-	group->excuse_ns -= excused_ns;
-	group->idled_ns = idled_ns - excused_ns;
-	wfq_heap_remove(&sched->idling_groups, &group->idling);
+	cpu_wait_ns = wfq_min(cpu_wait_ns, ns);
+	ns -= cpu_wait_ns;
+	if (wfq_is_overlapping(sched))
+		wfq_overlap_earn(&sched->overlap, ns);
+	ns += wfq_idle_excuse(&flow->idle, cpu_wait_ns);
+	if (flow == turn->holder && wfq_takes_turns(sched) &&
+	    !wfq_before(flow->idle.paused_at, turn->settled_at))
+		ns = wfq_turn_correct(turn, 0, ns + shared_ns, false);
+	wfq_charge(sched, flow, ns, 0);
 }
 
-static void deactivate(struct wfq_sched *sched, struct wfq_group *group)
+static void end_pause(struct wfq_sched *sched, struct wfq_flow *flow, __u64 cpu_wait_ns)
 {
-	stop_idling(sched, group);
-	if (sched->turn.group == group)
-		sched->turn.group = NULL;
-	wfq_tree_place(&sched->tree, &group->node, false, false);
-	wfq_tree_deactivate(&sched->tree, &group->node);
-	wfq_list_leave(&group->active_link);
-	wfq_list_leave(&group->quiet_link);
-	group->active = false;
-	if (--sched->active == 1)
-		wfq_tree_place(&sched->tree, &first_active(sched)->node, false,
-			       false);
-	sched->put_group(group);
-}
+	__u64 pause_ns = wfq_less(sched->now - flow->idle.paused_at,
+				  shared_ns_in_pause(sched, flow));
+	__u64 think_ns = wfq_less(pause_ns, cpu_wait_ns);
+	bool soon = pause_ns <= sched->settings.slice_idle_ns;
 
-void wfq_sched_touch(struct wfq_sched *sched, struct wfq_group *group)
-{
-	if (group->active)
+	flow->visiting = !flow->idle.idling && flow->lane != WFQ_LANE_WRITEBACK &&
+			 think_ns > 2 * (__u64)flow->price_ns;
+	if (flow->idle.idling)
+		stop_idling(sched, flow, cpu_wait_ns);
+	if (flow->lease.granted)
 		return;
-	activate(sched, group);
-	wfq_activity_quieten(sched, group);
+	wfq_idle_note_pause(&flow->idle, think_ns, soon);
+	/* A task would think when alone too. Writeback pauses because it was slowed. */
+	wfq_note_progress(sched, flow, flow->lane == WFQ_LANE_WRITEBACK ? 0 :
+			  wfq_min(think_ns, WFQ_MAX_WAIT_NS), cpu_wait_ns);
+	if (flow == sched->turn.holder && !soon)
+		sched->turn.writing_since = sched->now;
 }
 
-void wfq_activity_resume(struct wfq_sched *sched, struct wfq_group *group)
+/* @flow is about to have something outstanding. */
+void wfq_resume(struct wfq_sched *sched, struct wfq_flow *flow, __u64 cpu_wait_ns)
 {
-	if (!group->active)
-		activate(sched, group);
-	wfq_group_note_pause(group, sched->now - group->quiet_since);
-	stop_idling(sched, group);
-}
-
-/* How long to wait for the next request of a group that has just paused. */
-static __u64 idle_ns(const struct wfq_sched *sched,
-		     const struct wfq_group *group,
-		     const struct wfq_ticket *ticket)
-{
-	__u64 latency_ns = wfq_latency_ns(&sched->model, ticket);
-	const struct wfq_turn *turn = &sched->turn;
-	/* What not waiting would cost it: the requests that others then send. */
-	__u64 worth_ns = wfq_max(2 * wfq_max(latency_ns, sched->peak_cost_ns),
-				 wfq_max(sched->model.switch_ns, MIN_IDLE_NS));
-	bool has_turn = turn->group == group && (turn->patient || turn->probe);
-
-	if (sched->settings.strict)
-		return WFQ_LINGER_NS;
-	/* Writeback stops for want of dirty pages, and no completion brings more. */
-	if (ticket->lane == WFQ_LANE_WRITEBACK)
-		return 0;
-	if (2 * group->think_ns > wfq_min(worth_ns, sched->settings.slice_idle_ns) ||
-	    !(has_turn || wfq_group_is_slowed(group)))
-		return 0;
-	/* Giving up early keeps the disk busy, for as long as it can catch up. */
-	if (wfq_tree_is_far_behind(&sched->tree, &group->node))
-		return worth_ns;
-	return wfq_max(wfq_min(worth_ns, 2 * group->think_ns + MIN_IDLE_NS),
-		       has_turn ? sched->model.switch_ns : 0);
-}
-
-void wfq_activity_idle(struct wfq_sched *sched, struct wfq_group *group,
-		       const struct wfq_ticket *ticket)
-{
-	__u64 wait_ns = wfq_min(idle_ns(sched, group, ticket),
-				sched->settings.slice_idle_ns);
-
-	group->wrote_back = ticket->lane == WFQ_LANE_WRITEBACK;
-	if (!wait_ns)
-		return;
-	group->idled_from_ns = sched->idled_ns;
-	wfq_heap_insert(&sched->idling_groups, &group->idling,
-			sched->now + wait_ns);
-}
-
-void wfq_sched_expire(struct wfq_sched *sched)
-{
-	struct wfq_heap_node *first;
-	struct wfq_group *group;
-
-	while ((first = sched->idling_groups.least) &&
-	       !wfq_before(sched->now, first->key)) {
-		group = wfq_owner(first, struct wfq_group, idling);
-		stop_idling(sched, group);
-		wfq_activity_update(sched, group);
+	if (!flow->busy) {
+		if (!flow->active)
+			activate(sched, flow);
+		end_pause(sched, flow, cpu_wait_ns);
+		wfq_list_leave(&flow->quiet.link);
+		wfq_list_leave(&flow->expected.link);
+		flow->busy = true;
+		flow->resumed_at = sched->now;
+		sched->busy++;
 	}
-	while (wfq_quiet_group_has_lapsed(sched))
-		deactivate(sched, wfq_longest_quiet(sched));
-	if (sched->mixed && !wfq_before(sched->now, sched->mixed_until))
-		sched->mixed = false;
+	wfq_end_lease(sched, flow, cpu_wait_ns);
 }
 
-void wfq_sched_drop_quiet(struct wfq_sched *sched)
+static bool is_worth_idling_for(const struct wfq_sched *sched, const struct wfq_flow *flow)
 {
-	struct wfq_group *group;
+	const struct wfq_turn *turn = &sched->turn;
 
-	while ((group = wfq_longest_quiet(sched)))
-		deactivate(sched, group);
+	/* Writeback stops for want of dirty pages, and no completion brings more. */
+	if (!sched->settings.slice_idle_ns || flow->lane == WFQ_LANE_WRITEBACK)
+		return false;
+	if (sched->settings.strict)
+		return true;
+	if (!wfq_idle_returns_soon(&flow->idle))
+		return false;
+	return wfq_due_is_owed(&flow->due) ||
+	       (flow == turn->holder &&
+		(turn->wants_sample ||
+		 flow->idle.think_ns <= 2 * wfq_max(flow->price_ns, sched->model.figures.switch_ns)));
 }
 
-void wfq_sched_set_weight(struct wfq_sched *sched, struct wfq_group *group,
-			  __u32 weight)
+void wfq_pause_if_dry(struct wfq_sched *sched, struct wfq_flow *flow)
 {
-	wfq_tree_set_weight(&sched->tree, &group->node, weight);
-	if (group->node.active_weight)
-		wfq_activity_update(sched, group);
+	if (!flow->busy || wfq_flow_has_outstanding(flow))
+		return;
+	flow->busy = false;
+	sched->busy--;
+	flow->idle.paused_at = sched->now;
+	flow->idle.shared_ns = sched->shared.ns;
+	flow->idle.idling = is_worth_idling_for(sched, flow);
+	wfq_wait_from(&sched->pausing, &flow->expected, sched->now);
+	wfq_wait_from(&sched->quiet, &flow->quiet, sched->now);
+}
+
+/* One sleeper at a time, since nothing is charged until its request arrives. */
+void wfq_wake(struct wfq_sched *sched, struct wfq_flow *flow)
+{
+	struct wfq_stats *stats = &wfq_group_of_flow(flow)->stats;
+
+	wfq_stats_update_sleep(stats, sched->now);
+	stats->sleepers--;
+	stats->tag_waits++;
+	flow->sleepers--;
+	flow->waking = true;
+	wfq_wait_from(&sched->waking, &flow->expected, sched->now);
+	wfq_host_wake(flow);
+}
+
+/* A task that has written may be waiting for the journal or a flush. */
+static bool awaits_shared_work(const struct wfq_sched *sched, const struct wfq_flow *flow)
+{
+	return flow->wrote && (wfq_has_shared_work(sched) ||
+			       sched->now - sched->shared.ended_at < sched->settings.slice_idle_ns);
+}
+
+static bool is_blocked_by_others(const struct wfq_sched *sched, const struct wfq_flow *flow)
+{
+	struct wfq_group *group = wfq_group_of_flow(flow);
+	int lane;
+
+	for (lane = 0; lane < WFQ_LANES; lane++)
+		if (group->flows[lane].busy)
+			return false;
+	return flow->lane != WFQ_LANE_WRITEBACK && !awaits_shared_work(sched, flow) &&
+	       wfq_host_is_blocked(group);
+}
+
+bool wfq_is_lending(const struct wfq_sched *sched)
+{
+	const struct wfq_flow *lender = sched->overdue.lender;
+
+	return lender && !lender->idle.idling && is_blocked_by_others(sched, lender);
+}
+
+static void expire_pause(struct wfq_sched *sched, struct wfq_flow *flow)
+{
+	struct wfq_flow *lender = sched->overdue.lender;
+
+	if (flow->idle.idling && awaits_shared_work(sched, flow)) {
+		wfq_wait_from(&sched->pausing, &flow->expected, sched->now);
+		return;
+	}
+	wfq_list_leave(&flow->expected.link);
+	if (flow->idle.idling)
+		stop_idling(sched, flow, 0);
+	wfq_end_lease(sched, flow, 0);
+	wfq_place(sched, flow);
+	if (wfq_list_first(&sched->waiting) && is_blocked_by_others(sched, flow) &&
+	    (!lender || wfq_share(sched, flow) >= wfq_share(sched, lender)))
+		sched->overdue.lender = flow;
+}
+
+static void expire_wake(struct wfq_sched *sched, struct wfq_flow *flow)
+{
+	wfq_list_leave(&flow->expected.link);
+	flow->waking = false;
+	wfq_pause_if_dry(sched, flow);
+	wfq_place(sched, flow);
+}
+
+static void expire_quiet(struct wfq_sched *sched, struct wfq_flow *flow)
+{
+	/* A lender keeps its weight for a while, or it would have nothing to lend. */
+	if (flow == sched->overdue.lender && sched->now - flow->idle.paused_at < WFQ_MAX_WAIT_NS &&
+	    wfq_list_first(&sched->waiting))
+		wfq_wait_from(&sched->quiet, &flow->quiet, sched->now);
+	else
+		deactivate(sched, flow);
+}
+
+static struct wfq_wait *expired(const struct wfq_sched *sched, const struct wfq_link *list,
+				__u64 ns)
+{
+	struct wfq_wait *wait = wfq_first_wait(list);
+
+	return wait && sched->now - wait->since >= ns ? wait : NULL;
+}
+
+static bool expire_one(struct wfq_sched *sched)
+{
+	struct wfq_wait *wake = expired(sched, &sched->waking, WFQ_WAKE_NS);
+	struct wfq_wait *pause = expired(sched, &sched->pausing,
+					 wfq_max(sched->settings.slice_idle_ns, 1));
+	struct wfq_wait *quiet = expired(sched, &sched->quiet, WFQ_LINGER_NS);
+
+	if (wake)
+		expire_wake(sched, container_of(wake, struct wfq_flow, expected));
+	else if (pause)
+		expire_pause(sched, container_of(pause, struct wfq_flow, expected));
+	else if (quiet)
+		expire_quiet(sched, container_of(quiet, struct wfq_flow, quiet));
+	return wake || pause || quiet;
+}
+
+/* What is left over is past its deadline, so the host comes back at once if it matters. */
+void wfq_expire(struct wfq_sched *sched)
+{
+	int left = WFQ_BATCH;
+
+	while (left-- && expire_one(sched))
+		;
+}
+
+void wfq_sched_drop_all(struct wfq_sched *sched)
+{
+	struct wfq_wait *wait;
+
+	while ((wait = wfq_first_wait(&sched->waking)))
+		expire_wake(sched, container_of(wait, struct wfq_flow, expected));
+	while ((wait = wfq_first_wait(&sched->quiet)))
+		deactivate(sched, container_of(wait, struct wfq_flow, quiet));
 }

@@ -1,10 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
-/* The core as one unit, so that a request's path inlines across its files. */
-#include "activity.c"
+/* The whole core as one unit, so that the compiler can inline across its parts. */
 #include "heap.c"
-#include "learn.c"
-#include "model.c"
+#include "model/learn.c"
+#include "model/model.c"
+#include "share/tree.c"
+
+#include "account.c"
+#include "turns.c"
+#include "activity.c"
 #include "sched.c"
-#include "tree.c"
-#include "turn.c"
-#include "window.c"

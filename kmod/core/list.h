@@ -20,6 +20,11 @@ static inline struct wfq_link *wfq_list_first(const struct wfq_link *list)
 	return list->after == list ? NULL : list->after;
 }
 
+static inline bool wfq_is_listed(const struct wfq_link *link)
+{
+	return link->after != link;
+}
+
 static inline void wfq_list_leave(struct wfq_link *link)
 {
 	link->before->after = link->after;

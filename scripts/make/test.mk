@@ -22,6 +22,12 @@ lint: setup
 	@$(MAKE) --no-print-directory all
 	@JOBS=$(JOBS) scripts/lint $(ONLY)
 
+.PHONY: explore
+## explore: the core on 1,000 random simulated cases; EXPLORE="--replay SEED" shows one
+explore: setup
+	@$(MAKE) --no-print-directory all TARGET=explore
+	build/bin/explore $(EXPLORE)
+
 .PHONY: test-sanitize
 # The unit tests under AddressSanitizer and UBSan, and ten seconds of each fuzzer.
 ## test-sanitize: the unit tests under sanitizers, and the fuzzers

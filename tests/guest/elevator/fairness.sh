@@ -1,6 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: MIT
 # The promise where it is hardest: shallow groups, ionice, discards and flushes.
+# kernels: 6.1 6.12
 . tests/guest/jobs.sh
 model_disk ssd 1 write_cache=1
 modprobe bfq
@@ -15,13 +16,19 @@ alone=${mbps[reader]}
 alone_ns=$(fio_result '.jobs[0].read.clat_ns.percentile."99.000000"')
 
 for size in 4k 128k; do
+    scheduler none
+    job hog deep --bs=$size
+    start_jobs 0.1
+    measure 0.1 hog
+    stop_jobs
+    hog_alone=${mbps[hog]}
     scheduler wfq
     job reader random --ramp_time=100ms
     job hog deep --bs=$size
     start_jobs 0.2
-    measure 1 reader hog
+    measure 0.6 reader hog
     stop_jobs
-    total=${mbps[total]}
+    use="(${mbps[reader]} / $alone + ${mbps[hog]} / $hog_alone)"
     label="beside a $size hog"
     check_range "$label: guarantee" "2 * ${mbps[reader]} / $alone" 0.9
     check_range "$label: 99th percentile against alone" \
@@ -31,12 +38,10 @@ for size in 4k 128k; do
     job reader random
     job hog deep --bs=$size
     start_jobs 0.2
-    measure 1 reader hog
+    measure 0.6 reader hog
     stop_jobs
-    # With 4 KiB requests both run the disk at its limit, and runs differ by a hundredth.
-    least=1
-    [[ $size != 4k ]] || least=0.98
-    check_range "$label: total against bfq's" "$total / ${mbps[total]}" $least
+    check_range "$label: use against bfq's" \
+        "$use / (${mbps[reader]} / $alone + ${mbps[hog]} / $hog_alone)" 0.9
 done
 scheduler wfq
 

@@ -87,7 +87,8 @@ for name in a b; do
     job $name deep
     job $name deep --filename=/dev/modelb
 done
-start_jobs 0.2
+# Both disks are new to wfq, which takes turns until it has learnt them.
+start_jobs 0.6
 measure 0.3 a b
 label=modela check_share a 75 2
 disk=modelb measure 0.3 a b

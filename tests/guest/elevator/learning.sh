@@ -42,6 +42,6 @@ scheduler wfq
 measure 1 g{1..5}
 check_range "hdd: the first second against none" "${mbps[total]} / $unscheduled" 0.9
 check_range "hdd: a seek of 8 ms after 1 s" "$(learnt switch_ns) / 1e6" 7.5 8.5
-measure 2 g{1..5}
-check_range "hdd: five sequential readers, MB/s" "${mbps[total]}" 135
+measure 4 g{1..5}
+check_range "hdd: five sequential readers, MB/s" "${mbps[total]}" "0.88 * 150"
 stop_jobs

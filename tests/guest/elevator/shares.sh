@@ -20,7 +20,7 @@ for i in 1 2 3 4; do
     check_share "g$i" "${i}0" 1
 done
 check_range "$label: total against none" "${mbps[total]} / $unscheduled" 0.97
-check "io.wfq.stat gives the share" grep -q ' share=40.00$' $cgroups/g4/io.wfq.stat
+check "io.wfq.stat gives the share" grep -q ' share=40.00 ' $cgroups/g4/io.wfq.stat
 
 label='from 100 ms after g4 stops'
 echo 1 >$cgroups/g4/cgroup.freeze

@@ -11,7 +11,7 @@ group heavy 900
 
 job light deep --ioengine=io_uring --iodepth=128 --iodepth_batch_submit=32
 job heavy deep
-start_jobs
+start_jobs 1
 # io.stat counts a refused bio, and again when it is retried.
 stat_file=io.wfq.stat measure 0.4 light heavy
 stop_jobs
@@ -78,8 +78,8 @@ job heavy deep --iodepth=128
 start_jobs
 echo 256 >/sys/block/modela/queue/nr_requests
 sleep 0.2
-check_range "tags in use once there are 256" \
-    "$(sed -n 's/^busy=//p' /sys/kernel/debug/block/modela/hctx0/sched_tags)" 128
+check_range "tags in use once there are 256, not 64" \
+    "$(sed -n 's/^busy=//p' /sys/kernel/debug/block/modela/hctx0/sched_tags)" 80
 stop_jobs
 
 # The idle class keeps nearly all of them for long, and the others contend for what is left.

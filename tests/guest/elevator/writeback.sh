@@ -39,11 +39,11 @@ for fs in ext4 xfs; do
         file_job light writer
         file_job heavy writer
         job reader deep --offset=6g
-        start_jobs 1
-        measure 3 light heavy reader
+        start_jobs 2
+        measure 4 light heavy reader
         stop_jobs
-        check_range "the light writer's guarantee" "${mbps[light]} / 160 * 8" 0.75
-        check_range "the heavy writer's guarantee" "${mbps[heavy]} / 160 * 8 / 3" 0.75
+        check_range "the light writer's guarantee" "${mbps[light]} / 160 * 8" 0.85
+        check_range "the heavy writer's guarantee" "${mbps[heavy]} / 160 * 8 / 3" 0.85
         check_range "the reader's guarantee" "${mbps[reader]} / 470 * 2" 0.9
         stat_of light wbytes
         check_range "writeback is charged to its owner, MB" "$sum / 1e6" 100

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: MIT
-// The credit, the heap, the size classes and the timing of a seek, each against a plain reference.
-#include "core.hpp"
+// The credit, the heap and the size classes, each against a plain reference.
+#include "simulator/core.hpp"
 
 #include <gtest/gtest.h>
 #include <rapidcheck.h>
@@ -42,7 +42,7 @@ TEST(Heap, AlwaysHasTheLeastKeyOnTop) {
             if (heap.least != nullptr && random() % 4 == 0) {
                 node = heap.least;
             }
-            if (node->from != nullptr) {
+            if (node->rank != 0) {
                 reference.erase(reference.find(node->key - base));
             }
             const bool in = random() % 3 != 0;
@@ -59,43 +59,22 @@ TEST(Heap, AlwaysHasTheLeastKeyOnTop) {
     }));
 }
 
-TEST(Classes, EverySizeHasAClassOfItsKindAndKeepsItsSize) {
+TEST(Classes, EverySizeHasAClassOfItsKindAndAStreamKeepsItsSize) {
     EXPECT_TRUE(rc::check([] {
-        const auto kind = static_cast<wfq_kind>(*rc::gen::inRange<int>(0, WFQ_KINDS));
-        const std::uint32_t most = kind == WFQ_DISCARD ? ~0U : 1U << 28U;
+        const auto op = *rc::gen::element(WFQ_OP_READ, WFQ_OP_WRITE);
         const std::uint32_t bytes =
-            std::max(*rc::gen::inRange(0U, most) >> *rc::gen::inRange(0U, 20U), 4097U);
-        wfq_ticket ticket{};
-        wfq_classify(&ticket, kind, bytes);
-        RC_ASSERT(ticket.class_index / WFQ_SIZES == kind);
+            std::max(*rc::gen::inRange(0U, 1U << 28U) >> *rc::gen::inRange(0U, 20U), 4097U);
+        const wfq_io io{0, bytes, op};
+        const wfq_shape shape = wfq_shape_of(&io, true);
+        RC_ASSERT(wfq_is_stream(shape));
+        RC_ASSERT(wfq_is_write(shape) == (op == WFQ_OP_WRITE));
+        RC_ASSERT(wfq_class_is_used(shape.class_index));
         const std::uint64_t kept =
-            wfq_scale(1ULL << wfq_class_size_shift(ticket.class_index), ticket.units);
+            wfq_scale(1ULL << wfq_class_size_shift(shape.class_index), shape.units);
         RC_ASSERT(kept <= bytes);
         // The coarsest case is a write of just over 128 KiB, which is counted in pages.
         RC_ASSERT(kept >= bytes - bytes / 32);
     }));
-}
-
-TEST(Learning, RequestsOfUnequalSizeDoNotShortenASeek) {
-    constexpr std::uint64_t seek_ns = 8 * WFQ_MS;
-    wfq_model model{};
-    std::uint64_t now = 0;
-    wfq_model_init(&model, now);
-    const auto write = [&](std::uint32_t kib, bool resumed) {
-        wfq_ticket ticket{};
-        wfq_classify(&ticket, WFQ_SEQ_WRITE, kib << 10U);
-        ticket.sent_at = now;
-        ticket.unloaded = 1;
-        ticket.resumed = resumed ? 1 : 0;
-        now += kib * 7 * WFQ_US + (resumed ? seek_ns : 0);
-        const wfq_completion seen{now, now - ticket.sent_at, false, true};
-        wfq_learn(&model, &ticket, &seen);
-    };
-    for (const std::uint32_t first_kib : {1024, 256, 256, 512, 256}) {
-        write(first_kib, true);
-        write(1024, false);
-        EXPECT_NEAR(static_cast<double>(model.switch_ns) / seek_ns, 1, 0.01);
-    }
 }
 
 }  // namespace

@@ -1,0 +1,88 @@
+/* SPDX-License-Identifier: GPL-2.0 OR MIT */
+/* One cgroup on one disk, and its flows. */
+#ifndef WFQ_CORE_FLOW_H
+#define WFQ_CORE_FLOW_H
+
+#include "admit/lease.h"
+#include "admit/tags.h"
+#include "hold/idle.h"
+#include "list.h"
+#include "model/model.h"
+#include "share/due.h"
+#include "share/stats.h"
+#include "share/tree.h"
+
+enum wfq_lane {
+	WFQ_LANE_REALTIME,
+	WFQ_LANE_SYNC,
+	WFQ_LANE_WRITEBACK,
+	WFQ_LANE_IDLE,
+	WFQ_LANES
+};
+
+/* A place on one of the scheduler's lists, which are all in order of `since`. */
+struct wfq_wait {
+	struct wfq_link link;
+	__u64 since;
+};
+
+struct wfq_flow {
+	struct wfq_leaf leaf;
+	struct wfq_due due;
+	struct wfq_idle idle;
+	struct wfq_lease lease;
+
+	__u32 queued, in_flight, sleepers;
+	struct wfq_wait waiting;	/* it has a request or a sleeper */
+	struct wfq_wait expected;	/* it is pausing, or a sleeper is waking */
+	struct wfq_wait quiet;		/* it has nothing outstanding */
+	__u64 resumed_at;
+	__u64 stream_end[WFQ_OP_DISCARD];
+
+	/* Its next request is taken to be like its last. */
+	struct wfq_shape shape;
+	__u32 price_ns;
+	__u16 fill, depth;
+
+	__u8 lane;
+	bool active, busy, waking;
+	bool wrote;		/* last, or flushed */
+	bool unanswered;	/* nothing has completed since it resumed */
+	bool visiting;		/* back from a pause that nobody waited through */
+	bool overdue;		/* its next request goes at once */
+	bool heavy;		/* it has used a whole turn, or written back */
+};
+
+struct wfq_group {
+	struct wfq_node whole;		/* with its descendants */
+	struct wfq_node own;		/* its own flows, among its children */
+	struct wfq_flow flows[WFQ_LANES];
+	struct wfq_flush_credit flush_credit;
+	struct wfq_stats stats;
+};
+
+static inline struct wfq_group *wfq_group_of_flow(const struct wfq_flow *flow)
+{
+	return container_of(flow->leaf.entity.parent, struct wfq_group, own);
+}
+
+static inline bool wfq_flow_has_outstanding(const struct wfq_flow *flow)
+{
+	return flow->queued || flow->in_flight || flow->sleepers || flow->waking;
+}
+
+static inline struct wfq_wait *wfq_first_wait(const struct wfq_link *list)
+{
+	struct wfq_link *link = wfq_list_first(list);
+
+	return link ? container_of(link, struct wfq_wait, link) : NULL;
+}
+
+static inline void wfq_wait_from(struct wfq_link *list, struct wfq_wait *wait, __u64 now)
+{
+	wfq_list_leave(&wait->link);
+	wait->since = now;
+	wfq_list_append(list, &wait->link);
+}
+
+#endif

@@ -1,0 +1,47 @@
+/* SPDX-License-Identifier: GPL-2.0 OR MIT */
+/*
+ * Limits on work in flight. A request that the disk has accepted cannot be
+ * overtaken, but a short queue can cost throughput. So the queue is kept short
+ * only for the sake of a flow that pauses and finds itself delayed. Writeback is
+ * always limited, since nobody waits for it and anybody may arrive behind it.
+ */
+#ifndef WFQ_CORE_DEPTH_H
+#define WFQ_CORE_DEPTH_H
+
+#include "../tuning.h"
+
+struct wfq_depth {
+	__u32 fill;		/* of everything in flight */
+	__u64 delayed_at;	/* a shallow flow, last */
+	bool delayed;
+};
+
+/* A flow that had nothing outstanding waited @took_ns for its first completion. */
+static inline void wfq_depth_note_wait(struct wfq_depth *depth, __u64 took_ns,
+				       __u64 alone_ns, __u64 now)
+{
+	if (took_ns > WFQ_DELAYED_FACTOR * alone_ns) {
+		depth->delayed = true;
+		depth->delayed_at = now;
+	}
+}
+
+/* Whether a flow with @in_flight requests, each of @fill, has to wait. */
+static inline bool wfq_depth_is_full(const struct wfq_depth *depth, __u32 in_flight,
+				     __u32 fill, bool owed, __u64 now)
+{
+	__u32 limit = owed ? WFQ_FILL_AMPLE : WFQ_FILL_SHORT;
+
+	return depth->delayed && now - depth->delayed_at < WFQ_SHORT_QUEUE_NS &&
+	       depth->fill + fill > limit && (in_flight || fill >= WFQ_FILL_SMALL);
+}
+
+/* How many writeback requests, each of @fill and @price_ns, may be in flight. */
+static inline __u32 wfq_writeback_limit(__u32 fill, __u32 price_ns, bool seeking)
+{
+	__u32 limit = WFQ_FILL_AMPLE / wfq_max(fill, 1);
+
+	return seeking ? wfq_max(limit, WFQ_SEEKING_WRITEBACK_NS / wfq_max(price_ns, 1)) : limit;
+}
+
+#endif

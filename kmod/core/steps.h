@@ -1,0 +1,75 @@
+/* SPDX-License-Identifier: GPL-2.0 OR MIT */
+/* What the four files of the scheduler call in each other, lowest first. */
+#ifndef WFQ_CORE_STEPS_H
+#define WFQ_CORE_STEPS_H
+
+#include "sched.h"
+
+/* account.c */
+void wfq_place(struct wfq_sched *sched, struct wfq_flow *flow);
+void wfq_charge(struct wfq_sched *sched, struct wfq_flow *flow, __s64 ns, __s64 bytes);
+void wfq_note_progress(struct wfq_sched *sched, struct wfq_flow *flow, __u64 ns,
+		       __u64 cpu_wait_ns);
+void wfq_grant_lease(struct wfq_sched *sched, struct wfq_flow *flow, const struct wfq_io *io);
+void wfq_end_lease(struct wfq_sched *sched, struct wfq_flow *flow, __u64 cpu_wait_ns);
+
+/* turns.c */
+struct wfq_flow *wfq_update_turn(struct wfq_sched *sched);
+void wfq_end_turn(struct wfq_sched *sched);
+void wfq_time_completion(struct wfq_sched *sched, const struct wfq_ticket *ticket);
+
+/* activity.c */
+void wfq_resume(struct wfq_sched *sched, struct wfq_flow *flow, __u64 cpu_wait_ns);
+void wfq_pause_if_dry(struct wfq_sched *sched, struct wfq_flow *flow);
+void wfq_wake(struct wfq_sched *sched, struct wfq_flow *flow);
+void wfq_expire(struct wfq_sched *sched);
+bool wfq_is_lending(const struct wfq_sched *sched);
+
+static inline __u32 wfq_share(struct wfq_sched *sched, struct wfq_flow *flow)
+{
+	return wfq_tree_share(&sched->tree, &flow->leaf);
+}
+
+static inline bool wfq_is_owed(const struct wfq_sched *sched, const struct wfq_flow *flow)
+{
+	return sched->settings.strict || wfq_due_is_owed(&flow->due);
+}
+
+static inline bool wfq_takes_turns(const struct wfq_sched *sched)
+{
+	return sched->overlap.failed || sched->settings.quantum;
+}
+
+static inline bool wfq_has_shared_work(const struct wfq_sched *sched)
+{
+	return sched->shared.in_flight || sched->shared.flusher;
+}
+
+/* The most that @flow may have in flight. */
+static inline __u32 wfq_depth_limit(const struct wfq_sched *sched, const struct wfq_flow *flow)
+{
+	if (flow->lane != WFQ_LANE_WRITEBACK)
+		return ~0U;
+	return wfq_writeback_limit(flow->fill, flow->price_ns,
+				   sched->model.seeks && !wfq_is_stream(flow->shape));
+}
+
+static inline bool wfq_is_bounded(const struct wfq_sched *sched, const struct wfq_flow *flow)
+{
+	return flow->in_flight >= wfq_depth_limit(sched, flow);
+}
+
+/* Whether what happens now says anything about overlap. */
+static inline bool wfq_is_overlapping(const struct wfq_sched *sched)
+{
+	return !sched->turn.holder && !sched->overlap.failed && sched->active > 1 &&
+	       (sched->busy + wfq_has_shared_work(sched) > 1 || wfq_list_first(&sched->waiting));
+}
+
+/* The depth by which @flow's requests are priced. */
+static inline __u32 wfq_priced_depth(const struct wfq_sched *sched, const struct wfq_flow *flow)
+{
+	return flow == sched->turn.holder && sched->active > 1 ? sched->turn.depth : flow->depth;
+}
+
+#endif

@@ -1,0 +1,228 @@
+// SPDX-License-Identifier: GPL-2.0 OR MIT
+/* When turns begin and end, and what their clock shows. */
+#include "steps.h"
+
+static struct wfq_flow *first_in_tree(const struct wfq_sched *sched)
+{
+	struct wfq_leaf *leaf = wfq_tree_pick(&sched->tree);
+
+	return leaf ? container_of(leaf, struct wfq_flow, leaf) : NULL;
+}
+
+static struct wfq_price *usual_price(struct wfq_sched *sched, const struct wfq_flow *flow)
+{
+	return wfq_price_of(&sched->model, flow->shape, wfq_priced_depth(sched, flow));
+}
+
+static bool needs_sample(struct wfq_sched *sched, const struct wfq_flow *flow)
+{
+	return flow->price_ns && !flow->visiting &&
+	       wfq_price_is_stale(&sched->model, usual_price(sched, flow), flow->shape);
+}
+
+static void begin_turn(struct wfq_sched *sched, struct wfq_flow *flow)
+{
+	bool wants_sample = sched->active > 1 && needs_sample(sched, flow);
+
+	sched->turn = (struct wfq_turn){
+		.holder = flow,
+		.depth = flow->depth,
+		.wants_sample = wants_sample,
+	};
+	wfq_place(sched, flow);
+}
+
+static void open_turn(struct wfq_sched *sched)
+{
+	struct wfq_turn *turn = &sched->turn;
+
+	turn->stage = WFQ_TURN_OPEN;
+	turn->began = sched->now;
+	turn->timed_at = sched->now;
+	turn->writing_since = sched->now;
+	turn->settled_at = wfq_later(sched->turns.hidden_until, sched->now);
+	turn->disturbed = sched->in_flight || wfq_has_shared_work(sched);
+	if (turn->settled_at == sched->now)
+		sched->turns.paid_ns = 0;
+}
+
+void wfq_end_turn(struct wfq_sched *sched)
+{
+	struct wfq_turn *turn = &sched->turn;
+	struct wfq_flow *holder = turn->holder;
+
+	wfq_host_trace(sched, WFQ_EVENT_TURN);
+	/* A flow that cannot give a sample is not asked again at once. */
+	if (turn->wants_sample)
+		wfq_price_put_off_check(usual_price(sched, holder), WFQ_MAX_TURN_NS);
+	if (holder->wrote) {
+		sched->turns.writer = holder;
+		sched->turns.paid_ns += turn->cached_ns;
+	}
+	turn->holder = NULL;
+	wfq_place(sched, holder);
+}
+
+static __u64 length_ns(struct wfq_sched *sched, struct wfq_flow *holder)
+{
+	const struct wfq_figures *figures = &sched->model.figures;
+	__u64 quantum = (__u64)sched->settings.quantum *
+			wfq_group_of_flow(holder)->whole.entity.weight / WFQ_WEIGHT_DEFAULT;
+	__u32 share = wfq_share(sched, holder);
+
+	if (quantum)
+		return quantum * 1000 / figures->read_mbps;
+	/* A price that is too high lasts until a sample, so that may take what can be repaid. */
+	if (sched->turn.wants_sample)
+		return wfq_min(WFQ_MAX_TURN_NS, wfq_part_of(WFQ_MAX_DEBT_NS, share));
+	return wfq_min(wfq_turn_length_ns(&sched->model, holder->price_ns, holder->in_flight),
+		       wfq_part_of(WFQ_MAX_ROUND_NS, share));
+}
+
+static bool has_lasted(struct wfq_sched *sched)
+{
+	return wfq_turn_has_lasted(&sched->turn, length_ns(sched, sched->turn.holder),
+				   sched->model.seeks, sched->now);
+}
+
+static bool is_present(const struct wfq_flow *flow)
+{
+	return flow->busy || flow->idle.idling;
+}
+
+/* A turn that interrupts overlap lasts only until it has given its sample. */
+static void review_measurement(struct wfq_sched *sched, const struct wfq_flow *first)
+{
+	struct wfq_turn *turn = &sched->turn;
+	struct wfq_flow *holder = turn->holder;
+
+	if (turn->wants_sample && is_present(holder) &&
+	    !(first && first != holder && first->visiting) && !has_lasted(sched))
+		return;
+	wfq_end_turn(sched);
+}
+
+/* Returns true if the turn was cut short for @first. */
+static bool review_turn(struct wfq_sched *sched, const struct wfq_flow *first)
+{
+	struct wfq_turn *turn = &sched->turn;
+	struct wfq_flow *holder = turn->holder;
+	bool other = first && first != holder;
+
+	if (other && first->visiting && !holder->visiting && !sched->settings.quantum) {
+		wfq_end_turn(sched);
+		return true;
+	}
+	if (has_lasted(sched)) {
+		holder->heavy = true;
+		if (other || wfq_overlap_is_due(&sched->overlap, sched->now))
+			turn->stage = WFQ_TURN_CLOSING;
+	}
+	if (!is_present(holder) || (turn->stage == WFQ_TURN_CLOSING && !holder->in_flight))
+		wfq_end_turn(sched);
+	return false;
+}
+
+/* A visitor does not wait for the disk to drain, and pays for the way back. */
+static void begin_visit(struct wfq_sched *sched, struct wfq_flow *visitor)
+{
+	wfq_charge(sched, visitor, sched->model.figures.switch_ns, 0);
+	begin_turn(sched, visitor);
+	open_turn(sched);
+}
+
+/* Ends and begins turns as needed. Returns the flow that is first in the tree. */
+struct wfq_flow *wfq_update_turn(struct wfq_sched *sched)
+{
+	struct wfq_flow *first = first_in_tree(sched);
+	struct wfq_turn *turn = &sched->turn;
+
+	if (turn->holder && sched->active > 1) {
+		if (!wfq_takes_turns(sched))
+			review_measurement(sched, first);
+		else if (review_turn(sched, first))
+			begin_visit(sched, first);
+		if (!turn->holder)
+			first = first_in_tree(sched);
+	}
+	if (!turn->holder && sched->overlap.failed) {
+		wfq_overlap_retry(&sched->overlap, sched->now);
+		if (!sched->overlap.failed)
+			wfq_host_trace(sched, WFQ_EVENT_MODE);
+	}
+	if (!turn->holder && first &&
+	    (sched->active == 1 || wfq_takes_turns(sched) ||
+	     (!wfq_before(sched->now, sched->turns.measure_at) && needs_sample(sched, first))))
+		begin_turn(sched, first);
+	if (turn->holder && turn->stage == WFQ_TURN_OPENING &&
+	    sched->in_flight == turn->holder->in_flight)
+		open_turn(sched);
+	if (turn->stage == WFQ_TURN_CLOSING && sched->active == 1)
+		turn->stage = WFQ_TURN_OPEN;
+	return first;
+}
+
+static void learn(struct wfq_sched *sched, const struct wfq_ticket *ticket)
+{
+	struct wfq_turn *turn = &sched->turn;
+	struct wfq_observation seen = {
+		.shape = ticket->shape,
+		.depth = wfq_priced_depth(sched, turn->holder),
+		.ns = sched->now - turn->timed_at,
+		.turn_ns = sched->now - turn->began,
+		.settled = wfq_is_write(ticket->shape) ? wfq_turn_has_filled_cache(turn) :
+							 wfq_turn_is_clean(turn),
+	};
+	enum wfq_lesson lesson;
+
+	if (ticket->unloaded && turn->holder->unanswered)
+		wfq_learn_latency(&sched->model, &seen, ticket->resumed);
+	/* The ends of a turn show the cost of changing flows, not the price. */
+	if (!turn->ramped || turn->stage != WFQ_TURN_OPEN)
+		return;
+	lesson = wfq_learn_price(&sched->model, &turn->early, &seen);
+	if (lesson == WFQ_LESSON_NONE)
+		return;
+	wfq_host_trace(sched, WFQ_EVENT_PRICE);
+	if (lesson == WFQ_LESSON_EARLY && turn->wants_sample)
+		wfq_price_put_off_check(wfq_price_of(&sched->model, seen.shape, seen.depth),
+					seen.turn_ns);
+	turn->wants_sample = false;
+}
+
+static void correct_by_clock(struct wfq_sched *sched, const struct wfq_ticket *ticket)
+{
+	struct wfq_turn *turn = &sched->turn;
+	bool write = wfq_is_write(ticket->shape);
+	struct wfq_flow *writer = write ? turn->holder : sched->turns.writer;
+	__u64 took_ns = sched->now - turn->timed_at;
+
+	if (wfq_turn_is_clean(turn)) {
+		wfq_charge(sched, turn->holder,
+			   wfq_turn_correct(turn, ticket->price_ns, took_ns, write), 0);
+	} else if (writer && (write || usual_price(sched, turn->holder)->sampled) &&
+		   (turn->ramped || !sched->model.seeks)) {
+		/* Neither a guessed price nor the seek at a turn's start is the writer's fault. */
+		wfq_charge(sched, writer, wfq_turns_unpaid_ns(&sched->turns, ticket->price_ns, took_ns,
+							      sched->model.seeks), 0);
+		wfq_place(sched, writer);
+	}
+}
+
+/* A request of the holder has completed, and still counts as in flight. */
+void wfq_time_completion(struct wfq_sched *sched, const struct wfq_ticket *ticket)
+{
+	struct wfq_turn *turn = &sched->turn;
+	struct wfq_flow *holder = turn->holder;
+
+	if (turn->stage == WFQ_TURN_OPENING)
+		return;
+	if (wfq_takes_turns(sched) && !turn->disturbed)
+		correct_by_clock(sched, ticket);
+	if (!turn->disturbed)
+		learn(sched, ticket);
+	turn->ramped = true;
+	turn->timed_at = sched->now;
+	turn->disturbed = sched->in_flight != holder->in_flight || wfq_has_shared_work(sched) ||
+			  holder->lease.granted;
+}

@@ -1,7 +1,0 @@
-// SPDX-License-Identifier: MIT
-#pragma once
-
-extern "C" {
-#include "core/learn.h"
-#include "core/sched.h"
-}
