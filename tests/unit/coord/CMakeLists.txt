@@ -16,3 +16,6 @@ coord_caller(coord_caller_static STATIC_CALLER -static)
 
 add_dependencies(coord_test wfq-coord wfqctl)
 target_compile_definitions(coord_test PRIVATE WFQCTL="$<TARGET_FILE:wfqctl>")
+
+add_test(NAME CoordSlurm.NoMistakeInTheSettingsEndsAJob
+         COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/task-prolog.sh ${CMAKE_RUNTIME_OUTPUT_DIRECTORY})
