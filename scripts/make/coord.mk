@@ -16,6 +16,7 @@ COORD_GUEST = scripts/guest --out build/coord
 .PHONY: bench-coord bench-coord-targets coord-bench-programs
 ## bench-coord: MPI jobs on NFS, with and without the coordinator; writes its results page
 bench-coord: coord-bench-programs
+	@$(MAKE) --no-print-directory test-coord
 	$(COORD_GUEST) tests/long/coord/neighbours.sh
 	$(COORD_GUEST) tests/long/coord/mpi.sh hdd hdd --size 192MiB
 	$(COORD_GUEST) tests/long/coord/mpi.sh hdd hdd-policies --size 64MiB --only policies --blocks 128KiB
@@ -41,5 +42,7 @@ test-coord:
 	@scripts/setup default test-coord
 	@$(MAKE) --no-print-directory all TARGET=wfq-coord
 	scripts/guest tests/long/coord/service.sh
-	slurm=$$(tests/long/coord/fetch-slurm) && \
-		scripts/guest --out build/slurm tests/long/coord/slurm.sh "$$slurm"
+	mkdir -p build/coord
+	slurm=$$(tests/long/coord/fetch-slurm) || exit; \
+		scripts/guest --out build/slurm tests/long/coord/slurm.sh "$$slurm" >build/coord/slurm.log; \
+		status=$$?; cat build/coord/slurm.log; exit $$status
