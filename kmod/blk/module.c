@@ -91,6 +91,7 @@ static int wfq_init_sched(struct request_queue *q,
 
 	/* Each hardware queue has requests of its own. An earlier scheduler may have set this. */
 	blk_queue_flag_clear(QUEUE_FLAG_SQ_SCHED, q);
+	compat_reset_async_depth(q);
 	/* It acts before the elevator and knows no weights. */
 	compat_disable_wbt(q, eq);
 	return 0;

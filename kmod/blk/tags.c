@@ -36,15 +36,16 @@ static void await_wake(struct sleeper *sleeper)
 	__set_current_state(TASK_RUNNING);
 }
 
-/* Leaves next to nothing, whether the kernel counts for a word or for the map. */
-static void make_allocation_fail(struct wfq_queue *queue, struct blk_mq_alloc_data *data)
+/* The map must know of any such limit, or it would wake its waiters too seldom. */
+static void limit_tags(struct wfq_queue *queue, struct blk_mq_alloc_data *data,
+		       unsigned int depth)
 {
 	struct sbitmap_queue *map = &queue->hctx->sched_tags->bitmap_tags;
 
 	/* Here and not at set-up, as a change of nr_requests can replace the map. */
 	if (READ_ONCE(map->min_shallow_depth) != 1)
 		sbitmap_queue_min_shallow_depth(map, 1);
-	data->shallow_depth = 1;
+	data->shallow_depth = depth;
 }
 
 /* The block layer sends a flush, and the data that goes with one, without asking. */
@@ -85,10 +86,11 @@ static noinline void admit(struct wfq_disk *disk, struct wfq_queue *queue, blk_o
 	wfq_unlock(disk, flags);
 	wfq_blkg_put(group);
 
+	/* A limit of 1 leaves next to nothing, whether it counts for a word or for the map. */
 	if (!admitted && !(data->flags & BLK_MQ_REQ_NOWAIT))
 		await_wake(&sleeper);
 	else if (!admitted && (opf & REQ_NOWAIT))
-		make_allocation_fail(queue, data);
+		limit_tags(queue, data, 1);
 }
 
 /* Called in the submitter's context before each allocation of a request. */
@@ -100,8 +102,8 @@ void wfq_limit_depth(blk_opf_t opf, struct blk_mq_alloc_data *data)
 				  disk->queue_of_cpu[raw_smp_processor_id()];
 	int room = wfq_tag_pool(READ_ONCE(data->q->nr_requests)) - atomic_read(queue->held);
 
-	if (op_is_write(opf) && compat_async_depth(data->q))
-		data->shallow_depth = compat_async_depth(data->q);
+	if (op_is_write(opf) && compat_async_depth(data->q) && !wfq_is_shared(opf))
+		limit_tags(queue, data, compat_async_depth(data->q));
 	/* A batch of tags would pass the pool unseen. */
 	if (room < (int)data->nr_tags || op_is_flush(opf))
 		data->nr_tags = 1;

@@ -106,7 +106,15 @@ static inline bool compat_is_rotational(struct request_queue *q)
 #endif
 }
 
-/* The operator's limit on the tags of all but synchronous reads, or 0. */
+/* An earlier scheduler leaves its own limit behind. */
+static inline void compat_reset_async_depth(struct request_queue *q)
+{
+#ifdef WFQ_HAVE_ASYNC_DEPTH
+	q->async_depth = q->nr_requests;
+#endif
+}
+
+/* The operator's limit on the tags of writes, or 0. */
 static inline unsigned int compat_async_depth(struct request_queue *q)
 {
 #ifdef WFQ_HAVE_ASYNC_DEPTH

@@ -178,7 +178,8 @@ static void expire_pause(struct wfq_sched *sched, struct wfq_flow *flow)
 {
 	struct wfq_flow *lender = sched->overdue.lender;
 
-	if (flow->idle.idling && awaits_shared_work(sched, flow)) {
+	if (flow->idle.idling && awaits_shared_work(sched, flow) &&
+	    sched->settings.slice_idle_ns >= WFQ_MIN_REPEATED_IDLE_NS) {
 		wfq_wait_from(&sched->pausing, &flow->expected, sched->now);
 		return;
 	}

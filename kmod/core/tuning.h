@@ -37,6 +37,8 @@
 /* Idling (Idling.*) */
 
 #define WFQ_DEFAULT_IDLE_NS	(8 * WFQ_MS)
+/* A wait for a flush renews the idling, unless that would be a storm of timers. */
+#define WFQ_MIN_REPEATED_IDLE_NS	(100 * WFQ_US)
 /* Everybody shares the loss of waiting for a CPU, up to one part in this many. */
 #define WFQ_EXCUSE_PARTS	4
 #define WFQ_MAX_EXCUSE_NS	(16 * WFQ_MS)

@@ -95,6 +95,18 @@ disk=modelb measure 0.3 a b
 label='modelb, at the same time' check_share a 25 2
 stop_jobs
 
+# Only Linux 7 and later have this file.
+queue=/sys/block/modela/queue
+if [[ -e $queue/async_depth ]]; then
+    scheduler none
+    scheduler wfq
+    check "no limit on writes is left from the last scheduler" cmp $queue/{async_depth,nr_requests}
+    echo 2 >$queue/async_depth
+    check "writers finish under a low async_depth" fio --name=w --filename=/dev/modela --rw=randwrite \
+        --direct=1 --ioengine=libaio --iodepth=8 --numjobs=4 --size=256k --output="$TMPDIR/log"
+    cat $queue/nr_requests >$queue/async_depth
+fi
+
 job a deep --rw=write --bs=4k --iodepth=256
 job b deep
 start_jobs 0.2
