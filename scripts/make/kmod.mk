@@ -18,7 +18,15 @@ guest-modules: build/bin/unreaped-reads
 build/bin/unreaped-reads: tests/guest/elevator/unreaped_reads.c
 	@mkdir -p $(@D) && $(CC) -O2 -Wall -Wextra -o $@.$$$$ $< && mv $@.$$$$ $@
 
-.PHONY: bench-scaling
-## bench-scaling: requests a second on one CPU and on two
+.PHONY: bench-scaling bench-lock
+## bench-lock: the core on real threads, and the rate at which its lock would saturate
+bench-lock: build/build.ninja
+	@scripts/setup bench-libwfq
+	cmake build >/dev/null
+	cmake --build build -j $(JOBS) --target core_benchmark
+	build/bin/core_benchmark --benchmark_min_time=2
+
+## bench-scaling: shares on four hardware queues, and requests a second on one CPU and on two
 bench-scaling: setup
+	scripts/guest tests/long/elevator/queues.sh
 	scripts/guest tests/long/elevator/scaling.sh

@@ -15,3 +15,13 @@ target_compile_options(wfq_simulator PRIVATE -O2)
 add_executable(explore explore/main.cpp)
 target_link_libraries(explore PRIVATE wfq_simulator CLI11::CLI11)
 target_compile_options(explore PRIVATE -O0)
+
+find_package(benchmark QUIET)
+if(benchmark_FOUND)
+  add_executable(core_benchmark EXCLUDE_FROM_ALL
+    ${PROJECT_SOURCE_DIR}/tests/benchmark/core.cpp ${PROJECT_SOURCE_DIR}/kmod/core/core.c)
+  set_target_properties(core_benchmark PROPERTIES UNITY_BUILD OFF)
+  target_include_directories(core_benchmark PRIVATE ${PROJECT_SOURCE_DIR}/tests)
+  target_compile_options(core_benchmark PRIVATE -O2)
+  target_link_libraries(core_benchmark PRIVATE benchmark::benchmark)
+endif()

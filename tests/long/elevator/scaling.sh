@@ -11,7 +11,7 @@ job a random --cpus_allowed=0 --gtod_reduce=1
 job b random --cpus_allowed=1 --gtod_reduce=1
 start_jobs 1
 
-schedulers=(none mq-deadline kyber bfq wfq)
+schedulers=(none mq-deadline kyber bfq wfq wfq-strict)
 rounds=9
 
 # rate FROZEN: thousands of requests a second, with the second reader frozen or not.
@@ -30,7 +30,8 @@ summary() {
 
 for ((round = 0; round < rounds; round++)); do
     for name in "${schedulers[@]}"; do
-        scheduler "$name"
+        scheduler "${name%-strict}"
+        [[ $name != wfq-strict ]] || tune strict_guarantees 1
         echo "$(rate 1) $(rate 0)" >>"$TMPDIR/$name"
     done
 done

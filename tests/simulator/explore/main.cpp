@@ -76,6 +76,23 @@ void print_matrix(const std::vector<std::string>& names) {
     fmt::print("\n");
 }
 
+/// What each disk does for one job, with no scheduler.
+void print_disks() {
+    const Job synced{WFQ_OP_WRITE, false, 4 * kib, 1, 15 * us, WFQ_LANE_SYNC, 1, true};
+    fmt::print(
+        "| disk | 4 KiB reads a second | at depth 32 | synced writes | read MB/s | write MB/s |\n"
+        "|---|--:|--:|--:|--:|--:|\n");
+    for (const Disk& disk : disks()) {
+        const auto iops = [&disk](const Job& job) {
+            return alone_mbps(disk, job) * 1e6 / job.bytes;
+        };
+        fmt::print("| `{}` | {:.0f} | {:.0f} | {:.0f} | {:.0f} | {:.0f} |\n", disk.name,
+                   iops(random_reader), iops({WFQ_OP_READ, false, 4 * kib, 32}), iops(synced),
+                   alone_mbps(disk, {WFQ_OP_READ, true, 128 * kib, 32}),
+                   alone_mbps(disk, sequential_writer));
+    }
+}
+
 struct Tally {
     unsigned cases = 0, passed = 0, below_floor = 0;
 
@@ -128,6 +145,7 @@ int run(int argc, char** argv) {
     std::vector<std::string> names;
     std::string mix_name;
     bool trace = false;
+    bool alone = false;
     app.add_option("--seed", seed, "Of the first case; by default a fresh one");
     app.add_option("--cases", cases, "How many to run")->check(CLI::PositiveNumber);
     app.add_option("--worst", worst, "How many of the worst to list");
@@ -135,8 +153,11 @@ int run(int argc, char** argv) {
     auto* on_disks = app.add_option("--disk", names, "Run the standard mixes on these disks");
     app.add_option("--mix", mix_name, "Show only this standard mix")->needs(on_disks);
     app.add_flag("--trace", trace, "With --replay or --mix, show each turn and price");
+    app.add_flag("--alone", alone, "Show what each disk does with no scheduler");
     CLI11_PARSE(app, argc, argv);
-    if (*replays) {
+    if (alone) {
+        print_disks();
+    } else if (*replays) {
         replay(random_case(replayed), trace);
     } else if (!mix_name.empty()) {
         const auto mix = std::ranges::find(standard_mixes(), mix_name, &Mix::name);
