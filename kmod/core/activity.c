@@ -35,7 +35,8 @@ static void deactivate(struct wfq_sched *sched, struct wfq_flow *flow)
 	wfq_list_leave(&flow->quiet.link);
 	wfq_tree_deactivate(&sched->tree, &flow->leaf);
 	flow->active = false;
-	sched->active--;
+	if (!--sched->active)
+		wfq_overlap_forgive(&sched->overlap, sched->now);
 	wfq_host_put(flow);
 }
 

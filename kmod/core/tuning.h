@@ -91,6 +91,8 @@
 #define WFQ_FIRST_RETRY		10
 #define WFQ_RETRY_GROWTH	4
 #define WFQ_LAST_RETRY		160
+/* A price that was this many times too low explains a failure by itself. */
+#define WFQ_MISPRICED_FACTOR	2
 
 /* Prices (Learning.*) */
 

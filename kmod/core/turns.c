@@ -27,6 +27,7 @@ static void begin_turn(struct wfq_sched *sched, struct wfq_flow *flow)
 	sched->turn = (struct wfq_turn){
 		.holder = flow,
 		.depth = flow->depth,
+		.stale_price_ns = wants_sample ? flow->price_ns : 0,
 		.wants_sample = wants_sample,
 	};
 	wfq_place(sched, flow);
@@ -55,6 +56,8 @@ void wfq_end_turn(struct wfq_sched *sched)
 	/* A flow that cannot give a sample is not asked again at once. */
 	if (turn->wants_sample)
 		wfq_price_put_off_check(usual_price(sched, holder), WFQ_MAX_TURN_NS);
+	else if (turn->stale_price_ns && holder->price_ns / WFQ_MISPRICED_FACTOR > turn->stale_price_ns)
+		wfq_overlap_forgive(&sched->overlap, sched->now);
 	if (holder->wrote) {
 		sched->turns.writer = holder;
 		sched->turns.paid_ns += turn->cached_ns;

@@ -67,6 +67,13 @@ static inline void wfq_overlap_hasten(struct wfq_overlap *overlap)
 		wfq_overlap_noise_ns(overlap) * WFQ_FIRST_RETRY * WFQ_RETRY_GROWTH);
 }
 
+/* What made overlap fail no longer holds, so it is tried again at once. */
+static inline void wfq_overlap_forgive(struct wfq_overlap *overlap, __u64 now)
+{
+	overlap->retry_at = now;
+	overlap->patience = 0;
+}
+
 static inline bool wfq_overlap_is_due(const struct wfq_overlap *overlap, __u64 now)
 {
 	return overlap->failed && !wfq_before(now, overlap->retry_at);

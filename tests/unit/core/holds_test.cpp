@@ -42,6 +42,21 @@ TEST(Overlap, ReturnsOnceItsCauseHasGone) {
     EXPECT_GT(simulation.total_mbps(), 2.5 * alone_mbps(flash(), random_reader));
 }
 
+TEST(Overlap, NewFlowsDoNotInheritTheTurnsOfThoseThatHaveGone) {
+    Simulation simulation(flash());
+    Task& writer = simulation.start(simulation.add_group(100), sequential_writer);
+    Task& reader = simulation.start(simulation.add_group(100), {WFQ_OP_READ, false, 16 * kib});
+    simulation.run(10 * second);
+    writer.running = reader.running = false;
+    simulation.run(400 * ms);
+    for (int i = 0; i < 4; ++i) {
+        simulation.start(simulation.add_group(100), random_reader);
+    }
+    simulation.run(100 * ms);
+    simulation.run(100 * ms);
+    EXPECT_GT(simulation.total_mbps(), 2.5 * alone_mbps(flash(), random_reader));
+}
+
 TEST(Turns, KeepStreamsFastOnADiskThatSeeks) {
     EXPECT_GE(score(hdd(), mix_named("sequential/sequential-readers")).total_mbps, 135);
 }
