@@ -79,7 +79,8 @@ for i in 1 2; do
     in_group "g$i" dd if=/dev/modela of=/dev/null bs=1M iflag=direct skip="${i}0000" &
     readers+=($!)
 done
-sleep 0.3
-measure 2 g1 g2
+# While a new kind of request is learnt, one turn is a tenth of what the light group gets.
+sleep 1.5
+measure 5 g1 g2
 check_range "$label: 1000 against 100" "${mbps[g2]} / ${mbps[g1]}" 9 11
 kill "${readers[@]}"

@@ -52,7 +52,7 @@ tune quantum 0
 group a 300
 job a random
 job b random
-start_jobs 0.2
+start_jobs 1
 measure 0.2 a b
 check_range "readers that do not slow each other: ratio" "${mbps[a]} / ${mbps[b]}" 0.9 1.1
 tune strict_guarantees 1

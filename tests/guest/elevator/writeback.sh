@@ -40,7 +40,8 @@ for fs in ext4 xfs; do
         file_job heavy writer
         job reader deep --offset=6g
         start_jobs 2
-        measure 4 light heavy reader
+        # One turn is up to 130 ms, and the light writer is due an eighth of the window.
+        measure 8 light heavy reader
         stop_jobs
         check_range "the light writer's guarantee" "${mbps[light]} / 160 * 8" 0.85
         check_range "the heavy writer's guarantee" "${mbps[heavy]} / 160 * 8 / 3" 0.85
