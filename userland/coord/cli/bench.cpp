@@ -65,7 +65,11 @@ void run_bench(const BenchArguments& given) {
         }
     }
     results.complete = true;
-    record(bench::summarise(targets));
+    if (targets.empty()) {
+        results::save(given.out, results);
+    } else {
+        record(bench::summarise(targets));
+    }
     if (given.check && !std::ranges::all_of(targets, &bench::Target::is_met)) {
         throw Error("a target was missed");
     }
