@@ -137,6 +137,13 @@ check "everything verifies" spread 1 verify --no-progress
 spread 2 rm -r step-1 step-2 contested
 check_range "parcels left once all is removed" "$(count_parcels)" 0 0
 
-on 1 mount -i -t nfs4 -o vers=4.2,addr=10.0.1.1,local_lock=all,nosharecache 10.0.1.1:/a /mnt
-check "a store on a mount with local locks is refused" \
-    fails on 1 wfq-spread init /mnt/store /mnt/target
+# NFS 4 ignores local_lock, and NFS 3 needs daemons. So the program is shown an edited mount table.
+init_with_local_locks() {
+    on 1 mkdir /run/shared/local
+    on 1 sed s/local_lock=none/local_lock=all/ /proc/self/mountinfo >"$TMPDIR/mountinfo"
+    # shellcheck disable=SC2016 # for the inner shell
+    on 1 sh -ec 'mount --bind "$1" /proc/$$/mountinfo; exec wfq-spread init "$2/store" "$2/target"' \
+        sh "$TMPDIR/mountinfo" /run/shared/local 2>"$TMPDIR/said"
+}
+check "a store on a mount that is listed with local locks is refused" fails init_with_local_locks
+check "with the reason" grep "cannot see the store's locks" "$TMPDIR/said"
