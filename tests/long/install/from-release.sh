@@ -19,8 +19,10 @@ APT { Install-Recommends "false"; Sandbox::User "root"; };
 DPkg { Use-Pty "false"; NoTriggers "true"; ConfigurePending "false"; Options { "--force-confold"; }; };
 END
 
+# The host's triggers would take minutes, so apt only unpacks, and dpkg configures without them.
 apt_get() {
     apt-get -qq -c /run/apt/apt.conf "$@" >/run/apt/log 2>&1 || { cat /run/apt/log && false; }
+    dpkg --no-triggers --force-confold --configure --pending
 }
 
 uses() {
