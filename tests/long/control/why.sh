@@ -53,7 +53,7 @@ advises io-max
 check_range "behind an io.max of a twentieth of the disk" "$(figure .io_max)" 0.85
 stop_groups slow
 
-# The rival's reads lock the pages that both want, and its limit makes them slow.
+# The rival's reads hold locks that both want, and its limit makes them slow.
 echo "$(</sys/block/modela/dev) rbps=max" >$cgroups/slow/io.max
 echo "$(</sys/block/modela/dev) rbps=2000000" >$cgroups/rival/io.max
 echo 16384 >/sys/block/modela/queue/read_ahead_kb
@@ -62,7 +62,7 @@ sleep 0.5
 start_in_group slow dd if=/dev/modela of=/dev/null bs=64k
 ask slow
 advises other-group
-check_range "blocked on pages that another group is reading" "$(figure .blocked_elsewhere)" 0.7
+check_range "blocked behind another group's throttled reads" "$(figure .blocked_elsewhere)" 0.7
 echo "$(</sys/block/modela/dev) rbps=max" >$cgroups/rival/io.max
 stop_groups slow rival
 

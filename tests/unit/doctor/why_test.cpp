@@ -95,6 +95,19 @@ TEST_F(Why, TellsALimitFromAWaitForAnotherGroup) {
     EXPECT_EQ(explain(observation(), db, {sda}).blocked_elsewhere, 0);
 }
 
+TEST_F(Why, FindsALimitBehindWhichNothingCompleted) {
+    remove_file(backup.folder() / weights::wfq_stat_file);
+    put(db.folder() / "io.pressure", "some total=900000");
+    EXPECT_EQ(advice().cause, "elsewhere");
+    put(backup.folder() / "io.pressure", "some total=900000");
+    put(backup.folder() / "io.max", "8:0 rbps=1000 wbps=max");
+    EXPECT_EQ(advice().cause, "other-group");
+    EXPECT_THAT(advice().text, HasSubstr("Raise the io.max of /backup"));
+    put(slice.folder() / "io.max", "8:0 rbps=1000 wbps=max");
+    EXPECT_EQ(advice().cause, "io-max");
+    EXPECT_THAT(advice().text, HasSubstr("io.max of /system.slice"));
+}
+
 TEST_F(Why, ClaimsNothingThatOnlyTheProbesCouldShow) {
     put(db.folder() / "io.pressure", "some total=900000");
     auto seen = observation();

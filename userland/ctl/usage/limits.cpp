@@ -28,4 +28,14 @@ std::vector<ReachedLimit> reached_limits(const Interval& interval, std::size_t n
     return reached;
 }
 
+std::optional<Cgroup> nearest_limited(const weights::Hierarchy& nodes, std::size_t node) {
+    for (; node != 0; node = nodes[node].parent) {
+        // The kernel leaves out a device whose limits are all "max".
+        if (!nodes[node].group.read("io.max").value_or("").empty()) {
+            return nodes[node].group;
+        }
+    }
+    return std::nullopt;
+}
+
 }  // namespace wfq::usage

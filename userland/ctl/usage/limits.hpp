@@ -18,4 +18,7 @@ struct ReachedLimit {
 /// The limits of a node and of its ancestors that the I/O of the interval came close to.
 std::vector<ReachedLimit> reached_limits(const Interval& interval, std::size_t node);
 
+/// The nearest of a node and its ancestors that has any limit, reached or not.
+std::optional<Cgroup> nearest_limited(const weights::Hierarchy& nodes, std::size_t node);
+
 }  // namespace wfq::usage

@@ -102,6 +102,20 @@ void advise_on_disk(const Observation& seen, const Answer& answer, const DiskAns
     }
 }
 
+/// The last group in the tree's order, so an innermost one, that was stalled on I/O and is apart
+/// from `node`.
+std::optional<std::size_t> stalled_stranger(const usage::Interval& interval, std::size_t node) {
+    const auto& nodes = interval.nodes();
+    for (std::size_t i = nodes.size(); i-- > 1;) {
+        if (interval.pressure(i).value_or(0) >= notable_wait &&
+            !nodes[i].group.contains(nodes[node].group) &&
+            !nodes[node].group.contains(nodes[i].group)) {
+            return i;
+        }
+    }
+    return std::nullopt;
+}
+
 Advice advise_on_blocking(const Observation& seen, const Answer& answer) {
     for (const auto& disk : answer.disks) {
         if (!disk.takers.empty()) {
@@ -112,6 +126,25 @@ Advice advise_on_blocking(const Observation& seen, const Answer& answer) {
                             "or give that group more weight so that it lets go sooner.",
                             taker_label(seen.interval.nodes()[disk.takers.front().node]))};
         }
+    }
+    // A large request can wait behind io.max for longer than the watch, and so show in no count.
+    const auto& nodes = seen.interval.nodes();
+    if (const auto own = usage::nearest_limited(nodes, answer.node);
+        own && answer.pressure.value_or(0) >= notable_wait) {
+        return {"io-max", fmt::format("It probably has a large request waiting behind the io.max "
+                                      "of {}. Raise or remove that limit.",
+                                      own->path())};
+    }
+    if (const auto other = stalled_stranger(seen.interval, answer.node)) {
+        const auto limited = usage::nearest_limited(nodes, *other);
+        return {"other-group",
+                fmt::format("It may wait for a file or a lock that {} holds, which is itself "
+                            "stalled on I/O. {}",
+                            nodes[*other].label(),
+                            limited ? fmt::format("Raise the io.max of {}, or use a weight in its "
+                                                  "place.",
+                                                  limited->path())
+                                    : "Ask why of that group.")};
     }
     return {"elsewhere",
             "No other group used a disk, so it waits for something else, such as a network file "
