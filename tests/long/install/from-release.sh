@@ -10,6 +10,8 @@ export PATH=/usr/sbin:/usr/bin:/sbin:/bin DEBIAN_FRONTEND=noninteractive
 disk=nvme0n1
 mkdir -p /etc/dkms /run/apt/lists/partial /run/targets/{a,b}
 touch /etc/dkms/no-autoinstall
+# Indexing the host's manual pages would take many minutes.
+rm -f /var/lib/man-db/auto-update
 echo "deb [trusted=yes] file:$2 ./" >/run/apt/sources.list
 cat >/run/apt/apt.conf <<'END'
 #clear APT::Update; #clear DPkg;
@@ -19,7 +21,7 @@ APT { Install-Recommends "false"; Sandbox::User "root"; };
 DPkg { Use-Pty "false"; NoTriggers "true"; ConfigurePending "false"; Options { "--force-confold"; }; };
 END
 
-# The host's triggers would take minutes, so apt only unpacks, and dpkg configures without them.
+# With the options above, apt only unpacks.
 apt_get() {
     apt-get -qq -c /run/apt/apt.conf "$@" >/run/apt/log 2>&1 || { cat /run/apt/log && false; }
     dpkg --no-triggers --force-confold --configure --pending
