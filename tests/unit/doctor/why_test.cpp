@@ -108,6 +108,14 @@ TEST_F(Why, FindsALimitBehindWhichNothingCompleted) {
     EXPECT_THAT(advice().text, HasSubstr("io.max of /system.slice"));
 }
 
+TEST_F(Why, DoesNotBlameAnotherGroupForItsOwnFlushes) {
+    database_did("price=500", 40ms);
+    put(db.folder() / "io.pressure", "some total=900000");
+    auto seen = observation();
+    seen.blocked_in = "submit_bio_wait";
+    EXPECT_EQ(explain(seen, db, {sda}).advice.at(0).cause, "flush");
+}
+
 TEST_F(Why, ClaimsNothingThatOnlyTheProbesCouldShow) {
     put(db.folder() / "io.pressure", "some total=900000");
     auto seen = observation();

@@ -117,6 +117,12 @@ std::optional<std::size_t> stalled_stranger(const usage::Interval& interval, std
 }
 
 Advice advise_on_blocking(const Observation& seen, const Answer& answer) {
+    // A flush carries no data and passes no scheduler, so neither the probes nor wfq time it.
+    if (seen.blocked_in == "submit_bio_wait" || seen.blocked_in == "blkdev_issue_flush") {
+        return {"flush",
+                "It probably waits for the disk to flush its write cache, as fsync asks. Sync less "
+                "often, keep bulk writers off this disk, or use one with a protected cache."};
+    }
     for (const auto& disk : answer.disks) {
         if (!disk.takers.empty()) {
             return {

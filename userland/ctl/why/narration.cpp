@@ -102,7 +102,7 @@ std::vector<std::string> narrate(const Observation& seen, const Answer& answer) 
             "Only root can see its time in the device, and so what else it waited for.");
     } else if (*answer.blocked_elsewhere >= 10 * least_told) {
         lines.push_back(fmt::format(
-            "For {} of the time it was blocked with no request of its own outstanding{}{}.",
+            "For {} of the time it was blocked with no read or write of its own outstanding{}{}.",
             percent(*answer.blocked_elsewhere),
             seen.blocked_in.empty() ? "" : "; it slept most in ", seen.blocked_in));
     }
