@@ -127,11 +127,15 @@ check_range "% for the pod of 100m once the other's container has a blockio weig
     "$(share_of "$small" "$large")" 38 42
 stop_fio
 
+mkfifo /run/jobs/log /run/log.json
+echo 'while true; do sh /run/jobs/log; done' >/run/log.sh
+service log '' sh /run/log.sh
+
 # Prints microseconds.
 commit_time() {
-    service log Type=oneshot fio --name=log --filename=/srv/log --size=32M --rw=write --bs=4k \
+    run_in log fio --name=log --filename=/srv/log --size=32M --rw=write --bs=4k \
         --fdatasync=1 --invalidate=0 --zero_buffers --thread --time_based --runtime=2 \
-        --output-format=json --output=/run/log.json
+        --output-format=json --eta=never '>/run/log.json'
     jq '1e6 / .jobs[0].write.iops' /run/log.json
 }
 has_flooded() {
@@ -147,3 +151,12 @@ run_in flood fio --name=flood --filename=/srv/flood --size=4G --rw=write --bs=1M
     --fallocate=none --thread --time_based --runtime=1000 --output=/dev/null
 eventually has_flooded wbytes
 check_range "times that, beside a BestEffort flood of buffered writes" "$(commit_time) / $alone" 0 1.5
+stop_fio
+
+# The file's writeback stays with the service's old cgroup for a while, apart from its flushes.
+rm /srv/flood
+run_in flood "${deep_reader[@]}" --runtime=1000 --offset=16G --iodepth=64
+sleep 1
+inside systemctl restart log
+check_range "times that, beside the direct reads, just after the service restarts" \
+    "$(commit_time) / $alone" 0 1.5
