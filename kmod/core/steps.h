@@ -48,10 +48,10 @@ static inline bool wfq_has_shared_work(const struct wfq_sched *sched)
 /* The most that @flow may have in flight. */
 static inline __u32 wfq_depth_limit(const struct wfq_sched *sched, const struct wfq_flow *flow)
 {
-	if (flow->lane != WFQ_LANE_WRITEBACK)
+	if (flow->lane != WFQ_LANE_WRITEBACK && !flow->wrote)
 		return ~0U;
-	return wfq_writeback_limit(flow->fill, flow->price_ns,
-				   sched->model.seeks && !wfq_is_stream(flow->shape));
+	return wfq_write_limit(flow->fill, flow->price_ns, flow->lane != WFQ_LANE_WRITEBACK,
+			       sched->model.seeks && !wfq_is_stream(flow->shape));
 }
 
 static inline bool wfq_is_bounded(const struct wfq_sched *sched, const struct wfq_flow *flow)

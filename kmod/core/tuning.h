@@ -56,7 +56,10 @@
 /* A request that fills less than this adds little to a full disk. */
 #define WFQ_FILL_SMALL		(WFQ_FILL_BUSY / 3)
 /* A disk that seeks gains from a queue of scattered writes, so it gets this much. */
-#define WFQ_SEEKING_WRITEBACK_NS	(80 * WFQ_MS)
+#define WFQ_SEEKING_WRITES_NS	(80 * WFQ_MS)
+/* Somebody waits for synchronous writes, so only a long queue of them is cut. */
+#define WFQ_SYNC_WRITES_NS	(8 * WFQ_MS)
+#define WFQ_SEEKING_SYNC_WRITES_NS	(160 * WFQ_MS)
 /* A shallow flow that takes this many times its latency alone wants a short queue. */
 #define WFQ_DELAYED_FACTOR	2
 #define WFQ_SHORT_QUEUE_NS	(500 * WFQ_MS)

@@ -2,8 +2,9 @@
 /*
  * Limits on work in flight. A request that the disk has accepted cannot be
  * overtaken, but a short queue can cost throughput. So the queue is kept short
- * only for the sake of a flow that pauses and finds itself delayed. Writeback is
- * always limited, since nobody waits for it and anybody may arrive behind it.
+ * only for the sake of a flow that pauses and finds itself delayed. Writes are
+ * always limited, since one task can send seconds of them, and anybody may
+ * arrive behind those.
  */
 #ifndef WFQ_CORE_DEPTH_H
 #define WFQ_CORE_DEPTH_H
@@ -36,12 +37,14 @@ static inline bool wfq_depth_is_full(const struct wfq_depth *depth, __u32 in_fli
 	       depth->fill + fill > limit && (in_flight || fill >= WFQ_FILL_SMALL);
 }
 
-/* How many writeback requests, each of @fill and @price_ns, may be in flight. */
-static inline __u32 wfq_writeback_limit(__u32 fill, __u32 price_ns, bool seeking)
+/* How many writes, each of @fill and @price_ns, a flow may have in flight. */
+static inline __u32 wfq_write_limit(__u32 fill, __u32 price_ns, bool sync, bool seeking)
 {
-	__u32 limit = WFQ_FILL_AMPLE / wfq_max(fill, 1);
+	__u32 ns = seeking ? WFQ_SEEKING_WRITES_NS : 0;
 
-	return seeking ? wfq_max(limit, WFQ_SEEKING_WRITEBACK_NS / wfq_max(price_ns, 1)) : limit;
+	if (sync)
+		ns = seeking ? WFQ_SEEKING_SYNC_WRITES_NS : WFQ_SYNC_WRITES_NS;
+	return wfq_max(WFQ_FILL_AMPLE / wfq_max(fill, 1), ns / wfq_max(price_ns, 1));
 }
 
 #endif

@@ -98,18 +98,22 @@ TEST(Depth, AReaderGetsPastItsOwnGroupsWriteback) {
 }
 
 TEST(Depth, ANewcomerWaitsLittleBehindALoneWriter) {
-    Simulation simulation(ssd());
-    simulation.start(simulation.add_group(10), sequential_writer);
-    simulation.run(second);
-    const Task& newcomer = simulation.start(simulation.add_group(500), random_reader);
-    simulation.run(100 * ms);
-    EXPECT_GT(newcomer.bytes, 0U);
-    EXPECT_LT(newcomer.longest_wait_ns, 20 * ms);
+    // The pages of a large fsync come in the synchronous lane.
+    for (const wfq_lane lane : {WFQ_LANE_WRITEBACK, WFQ_LANE_SYNC}) {
+        Simulation simulation(ssd());
+        simulation.start(simulation.add_group(10), in_lane(sequential_writer, lane));
+        simulation.run(second);
+        const Task& newcomer = simulation.start(simulation.add_group(500), random_reader);
+        simulation.run(100 * ms);
+        EXPECT_GT(newcomer.bytes, 0U) << lane;
+        EXPECT_LT(newcomer.longest_wait_ns, 20 * ms) << lane;
+    }
 }
 
 TEST(Depth, ALoneFlowLosesNothing) {
     for (const Disk& disk : disks()) {
-        for (const Job& job : {deep(WFQ_OP_READ, 4 * kib), sequential_writer, committer(0)}) {
+        for (const Job& job : {deep(WFQ_OP_READ, 4 * kib), deep(WFQ_OP_WRITE, 128 * kib),
+                               sequential_writer, committer(0)}) {
             EXPECT_GE(
                 score(disk, {{100, job}}).total_mbps,
                 0.95 * score(disk, {{100, job}}, [](Simulation& run) { run.scheduled = false; })
