@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* io.wfq.weight and io.wfq.stat. */
+#include <linux/blk-cgroup.h>
 #include <linux/seq_file.h>
 
 #include "wfq.h"
@@ -96,6 +97,24 @@ static int replace_disk_weight(struct blkcg *blkcg, dev_t dev,
 	return err;
 }
 
+/* Every disk that uses wfq has a group in the root cgroup. */
+static bool uses_wfq(dev_t dev)
+{
+	struct blkcg *root = blkcg_of(blkcg_root_css);
+	struct blkcg_gq *blkg;
+	bool found = false;
+
+	spin_lock_irq(&root->lock);
+	hlist_for_each_entry(blkg, &root->blkg_list, blkcg_node) {
+		struct wfq_blkg *group = wfq_online_group(blkg);
+
+		if (group && disk_devt(group->disk->queue->disk) == dev)
+			found = true;
+	}
+	spin_unlock_irq(&root->lock);
+	return found;
+}
+
 static int set_disk_weight(struct blkcg *blkcg, char *name, const char *text)
 {
 	struct wfq_disk_weight *entry;
@@ -112,8 +131,10 @@ static int set_disk_weight(struct blkcg *blkcg, char *name, const char *text)
 	if (!strcmp(text, "default"))
 		return replace_disk_weight(blkcg, MKDEV(major, minor), NULL);
 
-	err = parse_weight(text, &weight) ?:
-	      compat_check_disk(blkcg, MKDEV(major, minor));
+	err = parse_weight(text, &weight);
+	/* The kernel cannot look up the hidden paths of a multipath NVMe namespace. */
+	if (!err && !uses_wfq(MKDEV(major, minor)))
+		err = compat_check_disk(blkcg, MKDEV(major, minor));
 	if (err)
 		return err;
 	entry = kmalloc(sizeof(*entry), GFP_KERNEL_ACCOUNT);

@@ -15,7 +15,7 @@ make_groups light heavy
 # check_through DESCRIPTION DEVICE, by the figures of top.
 check_through() {
     local frame
-    wfqctl weight heavy 300 --disk "$2" || true
+    wfqctl weight heavy 300 --disk "$2"
     start_in_group light "${deep_reader[@]/modela/$2}" --runtime=1000
     start_in_group heavy "${deep_reader[@]/modela/$2}" --runtime=1000 --offset=32G
     sleep 2
