@@ -34,9 +34,12 @@ check "default N, and MAJ:MIN N" reads_as $weight $'default 10000\n'"$dev 1"
 check "weights out of range" refused $weight "$range" 0 10001 "$dev 0" 'default 99999999999' '9999:0 5'
 check "malformed weights" refused $weight "$invalid" '' x -1 1.5 default '5 5' "$dev" "$dev 5 5" ':1 5'
 check "a disk that is not there" refused $weight 'No such device' '250:250 5'
-addpart /dev/modelb 1 2048 2048
+# Debian 13 has no addpart, so this writes a DOS table with one partition of 1 MiB.
+{ printf '\0\0\0\0\x83\0\0\0\0\x08\0\0\0\x08\0\0' && head -c 48 /dev/zero && printf '\x55\xaa'; } |
+    dd of=/dev/modelb bs=1 seek=446 conv=fsync status=none
+partx --add /dev/modelb
 check "a partition" refused $weight 'No such device' "$(</sys/block/modelb/modelb1/dev) 5"
-delpart /dev/modelb 1
+partx --delete /dev/modelb
 
 # As the daemon's unit does, with DevicePolicy=closed.
 write_without_devices() (
