@@ -127,7 +127,8 @@ void wfq_sched_advance(struct wfq_sched *sched, __u64 now)
 }
 
 /* How urgently a use of @flow's price calls for checking it. */
-static __u64 unchecked_ns(const struct wfq_sched *sched, const struct wfq_flow *flow)
+static __u64 unchecked_ns(const struct wfq_sched *sched, const struct wfq_flow *flow,
+			  const struct wfq_price *price)
 {
 	const struct wfq_class *c = &sched->model.figures.classes[flow->shape.class_index];
 
@@ -135,7 +136,7 @@ static __u64 unchecked_ns(const struct wfq_sched *sched, const struct wfq_flow *
 	if (!sched->tree.root->awaited.least && !flow->queued)
 		return flow->price_ns / WFQ_CALM_CHECKS;
 	/* Among flows that fill the disk with like requests, an error changes no share. */
-	if (!sched->turn.holder && wfq_is_owed(sched, flow) && c->known &&
+	if (!sched->turn.holder && wfq_is_owed(sched, flow) && wfq_price_is_founded(c, price) &&
 	    flow->shape.class_index == sched->last_shape.class_index &&
 	    wfq_is_saturating(c, c->cost_ns, flow->depth))
 		return 0;
@@ -149,6 +150,7 @@ static void account(struct wfq_sched *sched, struct wfq_flow *flow, const struct
 	struct wfq_group *group = wfq_group_of_flow(flow);
 	__u32 depth = wfq_priced_depth(sched, flow);
 	__u64 end = io->sector + (io->bytes >> 9);
+	struct wfq_price *price;
 	bool sequential = false;
 
 	if (io->op != WFQ_OP_DISCARD) {
@@ -159,7 +161,8 @@ static void account(struct wfq_sched *sched, struct wfq_flow *flow, const struct
 	flow->price_ns = wfq_price_ns(&sched->model, flow->shape, depth);
 	flow->fill = wfq_fill(&sched->model, flow->shape);
 	flow->wrote = io->op == WFQ_OP_WRITE;
-	wfq_price_of(&sched->model, flow->shape, depth)->unchecked_ns += unchecked_ns(sched, flow);
+	price = wfq_price_of(&sched->model, flow->shape, depth);
+	price->unchecked_ns += unchecked_ns(sched, flow, price);
 	wfq_charge(sched, flow, flow->price_ns, io->bytes);
 
 	ticket->price_ns = flow->price_ns;

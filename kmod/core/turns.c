@@ -171,6 +171,7 @@ static void learn(struct wfq_sched *sched, const struct wfq_ticket *ticket)
 	struct wfq_observation seen = {
 		.shape = ticket->shape,
 		.depth = wfq_priced_depth(sched, turn->holder),
+		.in_flight = turn->holder->in_flight,
 		.ns = sched->now - turn->timed_at,
 		.turn_ns = sched->now - turn->began,
 		.settled = wfq_is_write(ticket->shape) ? wfq_turn_has_filled_cache(turn) :

@@ -39,15 +39,17 @@ static void learn_rate(struct wfq_model *model, struct wfq_shape shape, __u64 ns
 	model->rate_known = true;
 }
 
+/* @depth is what the disk had in flight on average, which is less if the flow has just shrunk. */
 static void set_price(struct wfq_model *model, struct wfq_price *price,
-		      const struct wfq_observation *seen, __u64 ns)
+		      const struct wfq_observation *seen, __u64 ns, __u32 depth)
 {
 	struct wfq_class *c = &model->figures.classes[seen->shape.class_index];
-	bool saturating = wfq_is_saturating(c, ns, seen->depth);
+	bool saturating = wfq_is_saturating(c, ns, wfq_min(depth, seen->depth));
 
 	price->ns = ns;
 	price->depth = seen->depth;
 	c->known = true;
+	c->sampled |= price->sampled;
 	if (saturating || ns < c->cost_ns)
 		c->cost_ns = ns;
 	if (!c->latency_known || c->latency_ns < c->cost_ns)
@@ -74,7 +76,7 @@ static bool agrees(const struct wfq_price *price, __u64 was_ns, __u64 ns)
 }
 
 static enum wfq_lesson judge(struct wfq_model *model, struct wfq_price *price,
-			     const struct wfq_observation *seen, __u64 ns)
+			     const struct wfq_observation *seen, __u64 ns, __u32 depth)
 {
 	__u64 was_ns = expected_ns(model, seen), miss_ns = distance(ns, was_ns);
 	bool write = wfq_is_write(seen->shape);
@@ -98,7 +100,7 @@ static enum wfq_lesson judge(struct wfq_model *model, struct wfq_price *price,
 		return WFQ_LESSON_NONE;
 	}
 	price->sampled = true;
-	set_price(model, price, seen, ns);
+	set_price(model, price, seen, ns, depth);
 	if (!seen->settled)
 		return WFQ_LESSON_EARLY;
 	price->unchecked_ns = 0;
@@ -110,6 +112,7 @@ enum wfq_lesson wfq_learn_price(struct wfq_model *model, struct wfq_early_sample
 {
 	struct wfq_price *price = wfq_price_of(model, seen->shape, seen->depth);
 	struct wfq_sample *sample = seen->settled ? &price->sample : &early->sample;
+	__u32 depth;
 	__u64 ns;
 
 	if (model->figures.pinned)
@@ -119,16 +122,18 @@ enum wfq_lesson wfq_learn_price(struct wfq_model *model, struct wfq_early_sample
 	sample->ns += wfq_min(seen->ns, WFQ_MAX_COST_NS);
 	sample->units += seen->shape.units;
 	sample->requests++;
+	sample->in_flight += wfq_min(seen->in_flight, WFQ_MAX_DEPTH);
+	depth = (__u64)sample->in_flight * WFQ_DEPTH_ONE / sample->requests;
 	ns = class_ns(sample->ns, sample->units);
 	if (is_whole(model, sample, seen) ||
 	    (sample->requests == WFQ_QUICK_SAMPLE_REQUESTS && sample->ns >= WFQ_SAMPLE_NS &&
 	     agrees(price, expected_ns(model, seen), ns))) {
 		*sample = (struct wfq_sample){ 0 };
-		return judge(model, price, seen, ns);
+		return judge(model, price, seen, ns, depth);
 	}
 	/* A part of a sample is better than a guess. */
 	if (!price->sampled && (seen->settled || wfq_is_write(seen->shape)))
-		set_price(model, price, seen, ns);
+		set_price(model, price, seen, ns, depth);
 	return WFQ_LESSON_NONE;
 }
 
@@ -177,7 +182,6 @@ bool wfq_price_is_stale(const struct wfq_model *model, const struct wfq_price *p
 		return false;
 	if (price->check_after_ns)
 		return price->unchecked_ns >= price->check_after_ns;
-	/* A class that has been seen at another depth has a fair estimate. */
-	return price->unchecked_ns >= (c->known ? WFQ_FIRST_CHECK_NS :
+	return price->unchecked_ns >= (wfq_price_is_founded(c, price) ? WFQ_FIRST_CHECK_NS :
 				       WFQ_SAMPLE_REQUESTS / 2 * c->cost_ns);
 }

@@ -13,7 +13,8 @@
 /* One completion of such a flow. */
 struct wfq_observation {
 	struct wfq_shape shape;
-	__u32 depth;
+	__u32 depth;	/* by which the flow is priced, which lags behind a change */
+	__u32 in_flight;
 	__u64 ns;	/* since its last completion, or since it had nothing outstanding */
 	__u64 turn_ns;	/* since others were stopped */
 	bool settled;

@@ -41,6 +41,7 @@ struct wfq_class {
 	__u64 latency_ns;	/* its time on an empty one */
 	bool known;		/* else both are guesses */
 	bool latency_known;
+	bool sampled;		/* by a whole sample, at some depth */
 };
 
 /* What the file `model` shows and sets. */
@@ -56,6 +57,7 @@ struct wfq_figures {
 struct wfq_sample {
 	__u64 ns;
 	__u32 units, requests;
+	__u32 in_flight;	/* summed over the completions */
 };
 
 /* The time that a request of one class adds to a flow of about one depth. */
@@ -135,6 +137,12 @@ static inline struct wfq_price *wfq_price_of(struct wfq_model *model,
 	__u32 range = 31 - __builtin_clz(depth * 181 / 128 / WFQ_DEPTH_ONE | 1);
 
 	return &model->prices[shape.class_index][wfq_min(range, WFQ_DEPTHS - 1)];
+}
+
+/* Whether @price rests on a whole sample, of its own or of its class at another depth. */
+static inline bool wfq_price_is_founded(const struct wfq_class *c, const struct wfq_price *price)
+{
+	return price->ns ? price->sampled : c->sampled;
 }
 
 /* By Little's law, latency / cost such requests keep the disk just busy. */

@@ -53,7 +53,8 @@ group a 300
 job a random
 job b random
 start_jobs 1
-measure 0.2 a b
+# The shell that measures takes the only CPU for a while, which a short window would show.
+measure 1 a b
 check_range "readers that do not slow each other: ratio" "${mbps[a]} / ${mbps[b]}" 0.9 1.1
 tune strict_guarantees 1
 sleep 0.1

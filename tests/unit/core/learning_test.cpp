@@ -34,6 +34,37 @@ TEST(Learning, ADeepReaderIsPricedAtItsOwnDepth) {
     EXPECT_NEAR(price_error(ncq, queued), 0, 0.25);
 }
 
+TEST(Learning, AGroupThatWasDeepDoesNotMakeShallowReadsSeemToFillTheDisk) {
+    Simulation simulation(ssd());
+    Group& changing = simulation.add_group(300);
+    Task& before = simulation.start(changing, {WFQ_OP_READ, false, 128 * kib, 4});
+    simulation.run(second);
+    before.running = false;
+    simulation.run(second);
+    simulation.start(changing, random_reader);
+    simulation.run(second);
+    EXPECT_LT(changing.flows[WFQ_LANE_SYNC].fill, WFQ_FILL_SMALL);
+}
+
+TEST(Learning, APriceFromAPartOfASampleIsSoonChecked) {
+    // Any longer, and the fast requests make up most of a whole sample.
+    for (std::uint64_t alone_ns = 500 * us; alone_ns < 2 * ms; alone_ns += 250 * us) {
+        Simulation simulation(ssd());
+        // The first requests of the first group meet a disk that is briefly twice as fast.
+        simulation.figures().read_mbps *= 2;
+        const Task& first = simulation.start(simulation.add_group(100), deep_reader);
+        simulation.run(alone_ns);
+        simulation.figures().read_mbps /= 2;
+        const Task& later = simulation.start(simulation.add_group(100), deep_reader);
+        bool took_turns = false;
+        simulation.on_trace = [&](wfq_event event) { took_turns |= event == WFQ_EVENT_MODE; };
+        simulation.run(second);
+        EXPECT_FALSE(took_turns) << alone_ns;
+        EXPECT_NEAR(price_error(ssd(), first), 0, 0.05) << alone_ns;
+        EXPECT_NEAR(price_error(ssd(), later), 0, 0.05) << alone_ns;
+    }
+}
+
 TEST(Learning, ASeekIsLearnt) {
     Simulation simulation(hdd());
     for (int i = 0; i < 3; ++i) {

@@ -86,7 +86,7 @@ TEST(Settings, APinnedModelIsBelievedAndNeverMeasured) {
     const auto pin = [&prices_checked](Simulation& run) {
         wfq_figures figures = run.sched.model.figures;
         for (wfq_class& each : figures.classes) {
-            each = {500 * us, 600 * us, true, true};
+            each = {500 * us, 600 * us, true, true, true};
         }
         wfq_figures_pin(&figures);
         wfq_sched_set_figures(&run.sched, &figures);
