@@ -144,6 +144,7 @@ void wfq_wake(struct wfq_sched *sched, struct wfq_flow *flow)
 	stats->sleepers--;
 	stats->tag_waits++;
 	flow->sleepers--;
+	flow->ahead = flow->queued;
 	flow->waking = true;
 	wfq_wait_from(&sched->waking, &flow->expected, sched->now);
 	wfq_host_wake(flow);

@@ -33,6 +33,7 @@ struct wfq_flow {
 	struct wfq_lease lease;
 
 	__u32 queued, in_flight, sleepers;
+	__u32 ahead;			/* of its first sleeper: requests still queued */
 	struct wfq_wait waiting;	/* it has a request or a sleeper */
 	struct wfq_wait expected;	/* it is pausing, or a sleeper is waking */
 	struct wfq_wait quiet;		/* it has nothing outstanding */

@@ -211,9 +211,19 @@ bool wfq_sched_admits(struct wfq_sched *sched, struct wfq_flow *flow, __u32 plug
 static void wake_if_admitted(struct wfq_sched *sched, struct wfq_flow *flow)
 {
 	/* A sleeper with an empty queue may have a request that cannot be queued. */
-	if (flow->sleepers && !flow->waking && flow->queued &&
-	    wfq_sched_admits(sched, flow, flow->queued / 2, 0))
+	if (!flow->sleepers || flow->waking || !flow->queued)
+		return;
+	/* Tasks that find room in the pool could otherwise pass a sleeper for ever. */
+	if (!flow->ahead || wfq_sched_admits(sched, flow, flow->queued / 2, 0))
 		wfq_wake(sched, flow);
+}
+
+static void dequeue(struct wfq_flow *flow)
+{
+	wfq_group_of_flow(flow)->stats.queued--;
+	flow->queued--;
+	if (flow->ahead)
+		flow->ahead--;
 }
 
 static void send(struct wfq_sched *sched, struct wfq_flow *flow)
@@ -225,16 +235,13 @@ static void send(struct wfq_sched *sched, struct wfq_flow *flow)
 	wfq_end_lease(sched, flow, 0);
 	ticket = wfq_host_send(sched, flow, &io);
 	wfq_stats_update_held(stats, &sched->holds, sched->now);
-	stats->queued--;
-	flow->queued--;
+	dequeue(flow);
 	flow->overdue = false;
 	wfq_list_leave(&flow->waiting.link);
 	account(sched, flow, &io, ticket);
 	wfq_grant_lease(sched, flow, &io);
-	while (flow->queued && flow->lease.granted && wfq_host_send_leased(sched, flow)) {
-		stats->queued--;
-		flow->queued--;
-	}
+	while (flow->queued && flow->lease.granted && wfq_host_send_leased(sched, flow))
+		dequeue(flow);
 	wake_if_admitted(sched, flow);
 	if (ticket->untracked)
 		wfq_sched_complete(sched, flow, ticket, false);
@@ -377,7 +384,8 @@ void wfq_sched_sleep(struct wfq_sched *sched, struct wfq_flow *flow, __u64 cpu_w
 	wfq_resume(sched, flow, cpu_wait_ns);
 	wfq_stats_update_sleep(stats, sched->now);
 	stats->sleepers++;
-	flow->sleepers++;
+	if (!flow->sleepers++)
+		flow->ahead = flow->queued;
 	wfq_place(sched, flow);
 }
 

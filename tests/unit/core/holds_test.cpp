@@ -5,6 +5,7 @@
 #include <gtest/gtest.h>
 
 #include <numeric>
+#include <utility>
 
 namespace wfq::simulator {
 namespace {
@@ -147,6 +148,26 @@ TEST(Tags, EverySleeperIsWokenThoughNoneBringsARequest) {
     }
     simulation.run(second);
     EXPECT_TRUE(light.sleepers.at(WFQ_LANE_SYNC).empty());
+}
+
+TEST(Tags, ASleeperIsWokenThoughOthersKeepItsFlowsQueueLong) {
+    Simulation simulation(ssd());
+    simulation.sched.settings.strict = true;
+    // A turn that measures a price would empty the queue.
+    wfq_figures_pin(&simulation.sched.model.figures);
+    simulation.start(simulation.add_group(900), random_reader);
+    Group& light = simulation.add_group(100);
+    // These never fill the pool of tags, so they never sleep.
+    simulation.start(light, {WFQ_OP_READ, false, 4 * kib, 12});
+    simulation.run(100 * ms);
+    // Another task arrives in a moment without room.
+    const __u32 tags = std::exchange(simulation.sched.tags, 4);
+    const Task& unlucky = simulation.start(light, random_reader);
+    simulation.run(1);
+    simulation.sched.tags = tags;
+    ASSERT_TRUE(unlucky.asleep);
+    simulation.run(100 * ms);
+    EXPECT_GT(unlucky.bytes, 0U);
 }
 
 TEST(Tags, WeightsHoldOnADiskWithOne) {
