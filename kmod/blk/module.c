@@ -108,6 +108,9 @@ static void wfq_exit_sched(struct elevator_queue *eq)
 	disk->leaving = true;
 	spin_unlock_irq(&q->queue_lock);
 	blkcg_deactivate_policy(compat_policy_target(q), &wfq_policy);
+	/* The task that sent the last request may not have let go of the lock yet. */
+	spin_lock_irq(&disk->lock);
+	spin_unlock_irq(&disk->lock);
 	hrtimer_cancel(&disk->timer);
 
 	wfq_sched_drop_all(&disk->sched);

@@ -36,16 +36,23 @@ static void await_wake(struct sleeper *sleeper)
 	__set_current_state(TASK_RUNNING);
 }
 
-/* The map must know of any such limit, or it would wake its waiters too seldom. */
-static void limit_tags(struct wfq_queue *queue, struct blk_mq_alloc_data *data,
-		       unsigned int depth)
+/*
+ * A map must know of any such limit, or it would wake its waiters too seldom. A
+ * task that waits for a tag may wake on another CPU, and take the limit with it.
+ */
+static void limit_tags(struct blk_mq_alloc_data *data, unsigned int depth)
 {
-	struct sbitmap_queue *map = &queue->hctx->sched_tags->bitmap_tags;
+	struct blk_mq_hw_ctx *hctx;
+	unsigned long i;
 
-	/* Here and not at set-up, as a change of nr_requests can replace the map. */
-	if (READ_ONCE(map->min_shallow_depth) != 1)
-		sbitmap_queue_min_shallow_depth(map, 1);
 	data->shallow_depth = depth;
+	/* Here and not at set-up, as a change of nr_requests can replace the maps. */
+	queue_for_each_hw_ctx(data->q, hctx, i) {
+		struct sbitmap_queue *map = &hctx->sched_tags->bitmap_tags;
+
+		if (READ_ONCE(map->min_shallow_depth) != 1)
+			sbitmap_queue_min_shallow_depth(map, 1);
+	}
 }
 
 /* The block layer sends a flush, and the data that goes with one, without asking. */
@@ -90,7 +97,7 @@ static noinline void admit(struct wfq_disk *disk, struct wfq_queue *queue, blk_o
 	if (!admitted && !(data->flags & BLK_MQ_REQ_NOWAIT))
 		await_wake(&sleeper);
 	else if (!admitted && (opf & REQ_NOWAIT))
-		limit_tags(queue, data, 1);
+		limit_tags(data, 1);
 }
 
 /* Called in the submitter's context before each allocation of a request. */
@@ -103,7 +110,7 @@ void wfq_limit_depth(blk_opf_t opf, struct blk_mq_alloc_data *data)
 	int room = wfq_tag_pool(READ_ONCE(data->q->nr_requests)) - atomic_read(queue->held);
 
 	if (op_is_write(opf) && compat_async_depth(data->q) && !wfq_is_shared(opf))
-		limit_tags(queue, data, compat_async_depth(data->q));
+		limit_tags(data, compat_async_depth(data->q));
 	/* A batch of tags would pass the pool unseen. */
 	if (room < (int)data->nr_tags || op_is_flush(opf))
 		data->nr_tags = 1;
