@@ -11,8 +11,8 @@
 
 /*
  * limit_depth sees no bio, whose cgroup and priority need not be the task's. So
- * those of each task's latest bio are remembered. They only steer who sleeps
- * for a tag, so a collision does no harm. Read under RCU; a group leaves when
+ * those of each task's latest bio are remembered. A collision at worst puts one
+ * sleep or one request in the wrong flow. Read under RCU; a group leaves when
  * its blkg does.
  */
 static struct submitter {
@@ -31,13 +31,35 @@ static struct submitter *current_submitter(void)
 	return &submitters[hash_ptr(current, SUBMITTER_BITS)];
 }
 
-/* The caller has a bio that keeps @group's blkg alive. */
-void wfq_note_submitter(struct wfq_blkg *group, unsigned short ioprio)
+/*
+ * Cached pages outlive their cgroup, and their writeback then names it or one of
+ * its ancestors. A task that syncs them, such as a service that has restarted,
+ * is their only owner. Its writes and its flushes belong in one flow.
+ */
+bool wfq_task_inherits(struct bio *bio)
+{
+	struct cgroup_subsys_state *named, *own;
+	bool inherits;
+
+	if (bio_op(bio) != REQ_OP_WRITE || !(bio->bi_opf & REQ_SYNC) || !bio->bi_blkg ||
+	    (current->flags & PF_KTHREAD))
+		return false;
+	named = &bio->bi_blkg->blkcg->css;
+	rcu_read_lock();
+	own = task_css(current, io_cgrp_id);
+	inherits = named != own &&
+		   (css_is_dying(named) || cgroup_is_descendant(own->cgroup, named->cgroup));
+	rcu_read_unlock();
+	return inherits;
+}
+
+/* @bio keeps the blkg of its @group alive. */
+void wfq_note_submitter(struct wfq_blkg *group, struct bio *bio)
 {
 	struct submitter *slot = current_submitter();
 
-	WRITE_ONCE(slot->group, group);
-	WRITE_ONCE(slot->ioprio, ioprio);
+	WRITE_ONCE(slot->group, wfq_task_inherits(bio) ? NULL : group);
+	WRITE_ONCE(slot->ioprio, bio->bi_ioprio);
 	WRITE_ONCE(slot->task, current);
 }
 

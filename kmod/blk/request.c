@@ -84,7 +84,7 @@ bool wfq_bio_merge(struct request_queue *q, struct bio *bio, unsigned int segs)
 	    !(current->flags & PF_KTHREAD))
 		return false;
 	flow = flow_of(disk, bio);
-	wfq_note_submitter(wfq_blkg_of_flow(flow), bio->bi_ioprio);
+	wfq_note_submitter(wfq_blkg_of_flow(flow), bio);
 	/* What everybody waits for must not join a request that is held. */
 	if (!data_race(flow->queued) || wfq_is_shared(bio->bi_opf) ||
 	    wfq_blocks_journal(bio->bi_opf))
@@ -215,9 +215,8 @@ bool wfq_host_send_leased(struct wfq_sched *sched, struct wfq_flow *flow)
 }
 
 /* Moves @rq to its flow's queue, unless it cannot be held. */
-static void submit(struct wfq_disk *disk, struct request *rq, bool at_head)
+static void submit(struct wfq_disk *disk, struct wfq_flow *flow, struct request *rq, bool at_head)
 {
-	struct wfq_flow *flow = flow_of(disk, rq->bio);
 	struct wfq_blkg *group = wfq_blkg_of_flow(flow);
 	struct wfq_request *state = state_of(rq);
 	struct wfq_sched *sched = &disk->sched;
@@ -238,12 +237,25 @@ static void submit(struct wfq_disk *disk, struct request *rq, bool at_head)
 		state->ticket.stage |= STAGE_SENT;
 		wfq_sched_send_now(sched, flow, &io, &state->ticket, wfq_note_task(group));
 	} else {
-		wfq_note_submitter(group, rq->bio->bi_ioprio);
 		list_move_tail(&rq->queuelist, &group->queues[flow->lane]);
 		if (!(rq->cmd_flags & REQ_NOMERGE_FLAGS) && !(rq->rq_flags & RQF_NOMERGE_FLAGS))
 			elv_rqhash_add(disk->queue, rq);
 		wfq_sched_submit(sched, flow, wfq_note_task(group));
 	}
+}
+
+static void submit_for_owner(struct wfq_disk *disk, struct request *rq, bool at_head)
+{
+	struct wfq_flow *flow = flow_of(disk, rq->bio);
+
+	wfq_note_submitter(wfq_blkg_of_flow(flow), rq->bio);
+	if (likely(!wfq_task_inherits(rq->bio))) {
+		submit(disk, flow, rq, at_head);
+		return;
+	}
+	flow = wfq_get_current_flow(disk, rq->cmd_flags);
+	submit(disk, flow, rq, at_head);
+	wfq_blkg_put(wfq_blkg_of_flow(flow));
 }
 
 static bool send_leased(struct wfq_disk *disk, struct request *rq)
@@ -276,7 +288,7 @@ void wfq_insert_requests(struct blk_mq_hw_ctx *hctx, struct list_head *list,
 		wfq_lock(disk, &flags);
 		disk->inserting = hctx;
 		list_for_each_entry_safe(rq, next, &unleased, queuelist)
-			submit(disk, rq, !!at_head);
+			submit_for_owner(disk, rq, !!at_head);
 		wfq_unlock(disk, flags);
 		list_splice_tail(&unleased, list);
 		if (list_empty(list))

@@ -150,7 +150,8 @@ int wfq_groups_init(void);
 void wfq_wait_for_groups(void);
 void wfq_groups_exit(void);
 u32 wfq_weight_on(struct blkcg *blkcg, struct wfq_disk *disk);
-void wfq_note_submitter(struct wfq_blkg *group, unsigned short ioprio);
+bool wfq_task_inherits(struct bio *bio);
+void wfq_note_submitter(struct wfq_blkg *group, struct bio *bio);
 struct wfq_flow *wfq_get_current_flow(struct wfq_disk *disk, blk_opf_t opf);
 
 static inline void wfq_blkg_put(struct wfq_blkg *group)
