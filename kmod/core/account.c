@@ -10,11 +10,12 @@ void wfq_place(struct wfq_sched *sched, struct wfq_flow *flow)
 	/* A flow that has had its due would only idle the disk by catching up later. */
 	bool saves = !flow->busy || flow->visiting || sched->turn.holder;
 
+	sched->tree.allows_leads = !sched->turn.holder && !wfq_takes_turns(sched);
 	if (!wants)
 		wfq_list_leave(&flow->waiting.link);
 	else if (!wfq_is_listed(&flow->waiting.link))
 		wfq_wait_from(&sched->waiting, &flow->waiting, sched->now);
-	wfq_tree_place(&flow->leaf, wants && !wfq_is_bounded(sched, flow),
+	wfq_tree_place(&sched->tree, &flow->leaf, wants && !wfq_is_bounded(sched, flow),
 		       flow->idle.idling || (flow->busy && matters) ||
 		       (flow->waking && !flow->queued), saves ? WFQ_SLACK_NS : 0);
 }

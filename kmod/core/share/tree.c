@@ -54,7 +54,7 @@ void wfq_tree_deactivate(struct wfq_tree *tree, struct wfq_leaf *leaf)
 	struct wfq_node *level;
 
 	tree->epoch++;
-	wfq_tree_place(leaf, false, false, WFQ_SLACK_NS);
+	wfq_tree_place(tree, leaf, false, false, WFQ_SLACK_NS);
 	for (; (level = entity->parent); entity = &level->entity) {
 		level->active_weight -= entity->weight;
 		if (level->active_weight)
@@ -76,15 +76,19 @@ __u32 wfq_tree_share(const struct wfq_tree *tree, struct wfq_leaf *leaf)
 	return leaf->share;
 }
 
-static bool can_go(const struct wfq_node *level)
+static bool can_go(const struct wfq_tree *tree, const struct wfq_node *level)
 {
 	const struct wfq_heap_node *ready = level->ready.least;
 	const struct wfq_heap_node *awaited = level->awaited.least;
 
-	return ready && !(awaited && wfq_before(awaited->key, ready->key));
+	if (!ready || !awaited || !wfq_before(awaited->key, ready->key))
+		return ready;
+	return tree->allows_leads && container_of(ready, struct wfq_entity, ready)->awaited.rank &&
+	       ready->key - awaited->key <= WFQ_LEAD_NS / level->active_weight;
 }
 
-static void place_upwards(struct wfq_entity *entity, bool ready, bool awaited, __u64 slack_ns)
+static void place_upwards(const struct wfq_tree *tree, struct wfq_entity *entity, bool ready,
+			  bool awaited, __u64 slack_ns)
 {
 	struct wfq_node *level;
 
@@ -93,14 +97,15 @@ static void place_upwards(struct wfq_entity *entity, bool ready, bool awaited, _
 			forfeit_unused(entity, awaited ? WFQ_OWED_SLACK_NS : slack_ns);
 		wfq_heap_set(&level->ready, &entity->ready, ready, entity->credit.round);
 		wfq_heap_set(&level->awaited, &entity->awaited, awaited, entity->credit.round);
-		ready = can_go(level);
+		ready = can_go(tree, level);
 		awaited = level->awaited.least;
 	}
 }
 
-void wfq_tree_place(struct wfq_leaf *leaf, bool ready, bool awaited, __u64 slack_ns)
+void wfq_tree_place(const struct wfq_tree *tree, struct wfq_leaf *leaf, bool ready, bool awaited,
+		    __u64 slack_ns)
 {
-	place_upwards(&leaf->entity, ready, awaited, slack_ns);
+	place_upwards(tree, &leaf->entity, ready, awaited, slack_ns);
 }
 
 struct wfq_leaf *wfq_tree_pick(const struct wfq_tree *tree)
@@ -108,7 +113,7 @@ struct wfq_leaf *wfq_tree_pick(const struct wfq_tree *tree)
 	const struct wfq_node *level = tree->root;
 	struct wfq_entity *entity;
 
-	if (!can_go(level))
+	if (!can_go(tree, level))
 		return NULL;
 	for (;;) {
 		entity = container_of(level->ready.least, struct wfq_entity, ready);
@@ -172,5 +177,5 @@ void wfq_tree_set_weight(struct wfq_tree *tree, struct wfq_node *node, __u32 wei
 		level->active_weight += (__s64)weight - entity->weight;
 	entity->weight = weight;
 	tree->epoch++;
-	place_upwards(entity, entity->ready.rank, entity->awaited.rank, WFQ_SLACK_NS);
+	place_upwards(tree, entity, entity->ready.rank, entity->awaited.rank, WFQ_SLACK_NS);
 }

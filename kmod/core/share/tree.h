@@ -5,6 +5,10 @@
  * Of the siblings that are ready, the one that has drawn on the fewest rounds
  * of credit goes, unless an awaited sibling has drawn on fewer still. A node is
  * ready if a leaf below it could go, and awaited if one below it is.
+ *
+ * A sibling that is awaited itself may lead by a little. On a fast disk a hold
+ * takes longer than a request, so two that waited for each other at every step
+ * would both fall behind, and stay owed for ever.
  */
 #ifndef WFQ_CORE_TREE_H
 #define WFQ_CORE_TREE_H
@@ -40,6 +44,7 @@ struct wfq_leaf {
 struct wfq_tree {
 	struct wfq_node *root;
 	__u32 epoch;		/* counts changes to the active weights */
+	bool allows_leads;	/* not in turns, whose order a lead would upset */
 };
 
 void wfq_node_init(struct wfq_node *node, struct wfq_node *parent, __u32 weight);
@@ -52,7 +57,8 @@ void wfq_tree_deactivate(struct wfq_tree *tree, struct wfq_leaf *leaf);
 __u32 wfq_tree_share(const struct wfq_tree *tree, struct wfq_leaf *leaf);
 
 /* Unless it is awaited, it keeps no more than @slack_ns of what it has left unused. */
-void wfq_tree_place(struct wfq_leaf *leaf, bool ready, bool awaited, __u64 slack_ns);
+void wfq_tree_place(const struct wfq_tree *tree, struct wfq_leaf *leaf, bool ready, bool awaited,
+		    __u64 slack_ns);
 
 /* A negative @ns is a refund. It takes effect at the next wfq_tree_place(). */
 void wfq_tree_charge(struct wfq_leaf *leaf, __s64 ns);

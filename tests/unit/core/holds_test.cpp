@@ -124,6 +124,23 @@ TEST(Depth, ALoneFlowLosesNothing) {
     }
 }
 
+TEST(Idling, EqualOwedReadersDoNotWaitForEachOtherAtEveryStep) {
+    Simulation simulation(disk_named("nvme"));
+    simulation.sched.settings.strict = true;
+    wfq_figures_pin(&simulation.sched.model.figures);
+    Job reader = random_reader;
+    // Each sends pairs of requests and then rests, so they keep passing each other.
+    reader.burst = 2;
+    reader.rest_ns = 100 * us;
+    simulation.start(simulation.add_group(100), reader);
+    simulation.run(170 * us);
+    Group& later = simulation.add_group(100);
+    simulation.start(later, reader);
+    simulation.run(second);
+    wfq_sched_report(&simulation.sched, &later);
+    EXPECT_LT(later.stats.held_ns[WFQ_HOLD_SHARE], 10 * ms);
+}
+
 TEST(Tags, HeldRequestsNeverTakeThemAll) {
     Simulation simulation(ssd());
     for (unsigned i = 1; i <= 30; ++i) {
