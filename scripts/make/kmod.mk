@@ -30,3 +30,9 @@ bench-lock: build/build.ninja
 bench-scaling: setup
 	scripts/guest tests/long/elevator/queues.sh
 	scripts/guest tests/long/elevator/scaling.sh
+
+.PHONY: test-stacks
+## test-stacks: weights through RAID, dm-thin, a loop device, btrfs and overlayfs
+test-stacks: setup build/unpacked/mdadm build/unpacked/btrfs-progs
+	@scripts/setup test-stacks
+	scripts/guest tests/long/elevator/stacks.sh
