@@ -20,7 +20,7 @@ test-control:
 ## results-control: write Documentation/results/wfqctl.md from the logs of test-control
 results-control:
 	mkdir -p Documentation/results
-	scripts/write-control-page $(CONTROL_PARTS:%=$(control_logs)/%.log) >build/control-page.md
+	scripts/write-log-page wfqctl $(CONTROL_PARTS:%=$(control_logs)/%.log) >build/control-page.md
 	mv build/control-page.md Documentation/results/wfqctl.md
 
 control-tools: setup

@@ -1,6 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: MIT
 # Reads and commits stay quick beside a buffered writer, which still gets the rest of the disk.
+# The disk is `ssd` with flushes of 0.5 ms, and the weights are 1000 and 10.
 . tests/guest/harm/harm.bash
 echo $((64 << 20)) >/proc/sys/vm/dirty_bytes
 echo $((16 << 20)) >/proc/sys/vm/dirty_background_bytes

@@ -1,6 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: MIT
 # A light group cannot take the disk by children, synced writes, swap or metadata.
+# It has weight 10, and a synchronous reader has 1000, on `ssd` unless a hard disk is named.
 . tests/guest/harm/harm.bash
 model_disk ssd 1 write_cache=1
 set_figures modela flush_us=1000

@@ -153,7 +153,7 @@ eventually has_flooded wbytes
 check_range "times that, beside a BestEffort flood of buffered writes" "$(commit_time) / $alone" 0 1.5
 stop_fio
 
-# The file's writeback stays with the service's old cgroup for a while, apart from its flushes.
+# The file's writeback still names the service's old cgroup, or its parent.
 rm /srv/flood
 run_in flood "${deep_reader[@]}" --runtime=1000 --offset=16G --iodepth=64
 sleep 1

@@ -1,7 +1,9 @@
 #!/bin/bash
 # SPDX-License-Identifier: MIT
 # guest: --clock real --cpus 2
-# Requests a second on two CPUs and two hardware queues, against one CPU. Needs an idle host.
+# Requests a second on two CPUs and two hardware queues, against one CPU. Two groups each
+# have a synchronous reader on `instant`, and wfq-strict is enforcing. The figures are over nine
+# rounds. The CPUs are emulated, so only the ratios mean much, and they need an idle host.
 . tests/guest/jobs.sh
 model_disk instant 1 queues=2
 modprobe -a bfq kyber-iosched

@@ -9,18 +9,21 @@ mount_new ext4 modela
 modprobe loop
 truncate -s 32m /run/modela/image
 loop=$(losetup --find --show /run/modela/image)
-until [[ -b /dev/nvme1n1 ]]; do sleep 0.1; done
-disks=(sda nvme0n1 modela "${loop##*/}")
+until [[ -b /dev/nvme0n1 && -b /dev/nvme1n1 ]]; do sleep 0.1; done
+# The two controllers are probed at once, so either may be the first.
+plain_nvme=nvme0n1 zoned_nvme=nvme1n1
+grep -qx none /sys/block/nvme0n1/queue/zoned || plain_nvme=nvme1n1 zoned_nvme=nvme0n1
+disks=(sda "$plain_nvme" modela "${loop##*/}")
 use_wfq "${disks[@]}"
 echo 1g,100m | sfdisk -q /dev/sda
 
 zoned=()
-if try wfq /sys/block/nvme1n1/queue/scheduler; then
-    zoned=(--filename=/dev/nvme1n1 --zonemode=zbd --ioengine=libaio --direct=1 --iodepth=8
+if try wfq "/sys/block/$zoned_nvme/queue/scheduler"; then
+    zoned=(--filename="/dev/$zoned_nvme" --zonemode=zbd --ioengine=libaio --direct=1 --iodepth=8
         --rw=write --bs=64k --size=32m --verify_backlog=0)
     zoned=(--name=zoned-a --cgroup=a "${zoned[@]}" --name=zoned-b --cgroup=b "${zoned[@]}" --offset=64m)
 else
-    check "a zoned disk is refused with a reason" grep -q 'wfq: nvme1n1 is zoned' <(dmesg)
+    check "a zoned disk is refused with a reason" grep -q "wfq: $zoned_nvme is zoned" <(dmesg)
 fi
 
 switch_scheduler() {
@@ -38,10 +41,10 @@ reread_partitions() {
 discard() {
     sleep 0.2
     pick a b
-    (in_group "$picked" /run/busybox blkdiscard -o $((512 << 20)) -l $((8 << 20)) /dev/nvme0n1)
+    (in_group "$picked" /run/busybox blkdiscard -o $((512 << 20)) -l $((8 << 20)) "/dev/$plain_nvme")
 }
 
-uring=(--ioengine=io_uring --filename=/dev/nvme0n1 "${async[@]}")
+uring=(--ioengine=io_uring --filename="/dev/$plain_nvme" "${async[@]}")
 start_verifying \
     --name=polled-a --cgroup=a "${uring[@]}" --hipri --iodepth=4 --thinktime=20ms \
     --name=nowait-a --cgroup=a "${uring[@]}" --offset=64m \
