@@ -59,7 +59,9 @@ check_latency "with iostats off" --ioengine=libaio --iodepth=96
 # Later kernels do not record when a bio was submitted.
 if [[ $(uname -r) == 6.1[.2]* ]]; then
     echo 4 >/sys/block/modela/queue/nr_requests
-    check_latency "waiting for tags" --numjobs=12
+    # Without the pause, a job takes its tag back from the waiters. Its requests would then be of two
+    # kinds, and the median would leap between them.
+    check_latency "waiting for tags" --numjobs=12 --thinktime=300us
 fi
 
 # On this clock and this disk, time is instructions.
