@@ -14,7 +14,8 @@ start_jobs 0.1
 measure 0.3 g1 g2 g3 g4
 unscheduled=${mbps[total]}
 scheduler wfq
-sleep 0.2
+# Before it knows a price, wfq may give g1 a turn of 40 ms, which g1 takes 0.4 s to repay.
+sleep 1
 measure 1 g1 g2 g3 g4
 for i in 1 2 3 4; do
     check_share "g$i" "${i}0" 1

@@ -4,7 +4,7 @@
 . tests/guest/jobs.sh
 model_disk ssd
 # Slow enough that the disk is the limit, not the cipher.
-set_figures modela read_mbps=20 write_mbps=10
+set_figures modela read_mbps=10 write_mbps=5
 scheduler wfq
 modprobe -a dm-crypt xts ecb aes_generic
 echo ',2G' | sfdisk -q /dev/modela
@@ -23,8 +23,9 @@ through() {
     for name in a b; do
         job $name deep --filename="$1" --offset=0 --bs=16k --iodepth=8 --rw="$2"
     done
-    start_jobs 0.3
-    measure 0.5 a b
+    # The turn that measures writes takes up to 0.2 s, and is then repaid.
+    start_jobs 1.5
+    measure 2 a b
     stop_jobs
     label="$2 on $1" check_share a 25 3
 }

@@ -53,6 +53,8 @@ wfqctl tune modela model=auto quantum=0 slice_idle=8 >/dev/null
 start_in_group slice/db.service "${deep_reader[@]}" --runtime=100
 start_in_group slice/backup "${deep_reader[@]}" --runtime=100 --offset=32G
 eventually grep -q 'rios=[0-9]\{3\}' $cgroups/slice/backup/io.stat
+# Before it knows a price, wfq may give turns of 40 ms, which would show in half a second.
+sleep 1
 check "top shows the share got beside the share owed" \
     json '.disks[0].groups[] | select(.group == "/slice/db.service") |
           .owed == 0.75 and .got > 0.7 and .got < 0.8' wfqctl top --json --count 1 --interval 0.5
