@@ -135,6 +135,8 @@
 /* Measuring takes one part in this many of the time, and can save up a little. */
 #define WFQ_MEASURE_PARTS	8
 #define WFQ_MEASURE_SAVINGS_NS	(300 * WFQ_MS)
+/* One check that divides a cost by this is enough to let shallow readers overlap again. */
+#define WFQ_DOUBT_FACTOR	4
 /* A write cache is taken to fill, and to empty, within this time. */
 #define WFQ_SETTLE_NS		(100 * WFQ_MS)
 /* Little that was written settles sooner: one program, then 50 MB/s. */

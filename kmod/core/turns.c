@@ -174,6 +174,7 @@ static void learn(struct wfq_sched *sched, const struct wfq_ticket *ticket)
 		.in_flight = turn->holder->in_flight,
 		.ns = sched->now - turn->timed_at,
 		.turn_ns = sched->now - turn->began,
+		.is_check = turn->wants_sample && !wfq_takes_turns(sched),
 		.settled = wfq_is_write(ticket->shape) ? wfq_turn_has_filled_cache(turn) :
 							 wfq_turn_is_clean(turn),
 	};

@@ -39,6 +39,22 @@ static void learn_rate(struct wfq_model *model, struct wfq_shape shape, __u64 ns
 	model->rate_known = true;
 }
 
+/*
+ * Only a deep flow shows a class's cost, and a stall can spoil its last sample.
+ * Shallow readers would then be kept from overlapping for ever. So a cost fades,
+ * down to the time of the transfer, with each check that cannot confirm it.
+ */
+static void doubt_cost(struct wfq_model *model, struct wfq_shape shape)
+{
+	struct wfq_class *c = &model->figures.classes[shape.class_index];
+	__u64 transfer_ns = (1000ULL << wfq_class_size_shift(shape.class_index)) /
+			    model->figures.read_mbps;
+
+	if (shape.class_index / WFQ_SIZES <= WFQ_RAND_READ && c->cost_ns > transfer_ns)
+		c->cost_ns = wfq_max(c->cost_ns / WFQ_DOUBT_FACTOR,
+				     wfq_max(transfer_ns, WFQ_MIN_COST_NS));
+}
+
 /* @depth is what the disk had in flight on average, which is less if the flow has just shrunk. */
 static void set_price(struct wfq_model *model, struct wfq_price *price,
 		      const struct wfq_observation *seen, __u64 ns, __u32 depth)
@@ -52,6 +68,8 @@ static void set_price(struct wfq_model *model, struct wfq_price *price,
 	c->sampled |= price->sampled;
 	if (saturating || ns < c->cost_ns)
 		c->cost_ns = ns;
+	else if (seen->is_check && price->sampled)
+		doubt_cost(model, seen->shape);
 	if (!c->latency_known || c->latency_ns < c->cost_ns)
 		c->latency_ns = c->cost_ns;
 	if (price->sampled)

@@ -18,6 +18,7 @@ struct wfq_observation {
 	__u64 ns;	/* since its last completion, or since it had nothing outstanding */
 	__u64 turn_ns;	/* since others were stopped */
 	bool settled;
+	bool is_check;	/* others were stopped for this sample */
 };
 
 /* The sample in the making on a disk that has not settled. It lasts one turn. */

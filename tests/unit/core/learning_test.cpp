@@ -4,6 +4,8 @@
 
 #include <gtest/gtest.h>
 
+#include <utility>
+
 namespace wfq::simulator {
 namespace {
 
@@ -44,6 +46,24 @@ TEST(Learning, AGroupThatWasDeepDoesNotMakeShallowReadsSeemToFillTheDisk) {
     simulation.start(changing, random_reader);
     simulation.run(second);
     EXPECT_LT(changing.flows[WFQ_LANE_SYNC].fill, WFQ_FILL_SMALL);
+}
+
+TEST(Learning, AStallInADeepReadersLastSampleDoesNotKeepShallowOnesApart) {
+    Simulation simulation(ssd());
+    simulation.start(simulation.add_group(100), random_reader).running = false;
+    Task& stalled = simulation.start(simulation.add_group(100), deep(WFQ_OP_READ, 4 * kib));
+    simulation.run(second);
+    const __u32 seek_us = std::exchange(simulation.figures().seek_us, 150);
+    simulation.run(20 * ms);
+    stalled.running = false;
+    simulation.run(second);
+    simulation.figures().seek_us = seek_us;
+    for (int i = 0; i < 8; ++i) {
+        simulation.start(simulation.add_group(100), random_reader);
+    }
+    simulation.run(second);
+    simulation.run(second);
+    EXPECT_GT(simulation.total_mbps(), 6 * alone_mbps(ssd(), random_reader));
 }
 
 TEST(Learning, APriceFromAPartOfASampleIsSoonChecked) {
