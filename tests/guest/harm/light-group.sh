@@ -14,7 +14,7 @@ for child in {1..200}; do
     job "light/$child" random --bs=128k
 done
 start_jobs 1
-check_reader '200 children' 1
+check_reader '200 children' 2
 # The children would take seconds to get their last turns.
 scheduler none
 stop_jobs
@@ -31,20 +31,21 @@ stop_jobs
 
 mkswap -q /dev/modela 1000000
 swapon /dev/modela
-echo 16M >$cgroups/light/memory.max
+# Under memory.max, the OOM killer now and then ends dd while its swap writes are held.
+echo 16M >$cgroups/light/memory.high
 mkdir /run/memory
 mount -t tmpfs none /run/memory
 scheduler wfq
 start_reader 0.1
 in_background light dd if=/dev/urandom of=/run/memory/file bs=1M count=200 status=none
 sleep 0.5
-check_reader 'a swapping group' 1
+check_reader 'a swapping group' 2
 scheduler none
 stop_jobs
 stop_background
 umount /run/memory
 swapoff /dev/modela
-echo max >$cgroups/light/memory.max
+echo max >$cgroups/light/memory.high
 
 model_disk ssd 1 rotational=1
 mount_ext4

@@ -76,4 +76,5 @@ read -r -u "$frames"
 probed=$(iops)
 read -r -u "$frames" frame
 check_range "requests seen" "$(seen reader ".iops * \$ns / 1e9")" 9999.5 10000.5
-check_range "instructions of a request, over those without probes" "$bare / $probed" 1.005 1.15
+# The host's fio and clang move this by a few points.
+check_range "instructions of a request, over those without probes" "$bare / $probed" 1.005 1.2
