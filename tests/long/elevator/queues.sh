@@ -20,8 +20,7 @@ sleep 5
 measure 20 g{1..4}
 for queue in /sys/kernel/debug/block/modela/hctx*; do
     check_range "tags in use on ${queue##*/}" \
-        "$(awk -F= '$1 == "busy" { n += $2 } $1 == "cleared" { n -= $2 } END { print n }' \
-            "$queue/sched_tags")" 32
+        "$(awk -F= '$1 == "busy" { print $2 }' "$queue/sched_tags")" 32
 done
 stop_jobs
 check_range "total against none" "${mbps[total]} / $unscheduled" 0.95
