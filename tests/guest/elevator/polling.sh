@@ -26,7 +26,7 @@ has_tags() {
 
 # beside_unreaped WHAT COUNT
 beside_unreaped() {
-    local poller began name readers=()
+    local poller spinner began name readers=()
     in_group poller unreaped-reads /dev/$disk "$2" &
     poller=$!
     for _ in {1..100}; do
@@ -34,6 +34,9 @@ beside_unreaped() {
         sleep 0.02
     done
     check "beside $1: all are submitted" has_tags "$2"
+    # The host serves this disk, and the counted clock would leap if the CPU idled meanwhile.
+    chrt --idle 0 sh -c 'while :; do :; done' &
+    spinner=$!
     began=$EPOCHREALTIME
     for name in other poller; do
         (in_group $name dd if=/dev/$disk of=/dev/null bs=4k count=20 iflag=direct status=none) &
@@ -41,6 +44,7 @@ beside_unreaped() {
     done
     wait "${readers[@]}"
     check_range "beside $1: seconds for two groups to read" "$EPOCHREALTIME - $began" 0 1
+    kill "$spinner"
     check "beside $1: they are still unreaped" has_tags "$2"
     kill -USR1 "$poller"
     check "beside $1: they end once they are reaped" wait "$poller"
