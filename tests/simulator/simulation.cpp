@@ -108,6 +108,15 @@ bool Simulation::admit(Task& task, bool queueable) {
     return admitted;
 }
 
+bool Simulation::find_tag(Task& task) {
+    if (!scheduled || requests_.size() - spare_requests_.size() < sched.tags) {
+        return true;
+    }
+    task.asleep = true;
+    tag_waiters_.push_back(&task);
+    return false;
+}
+
 void Simulation::wake(Group& group, int lane) {
     auto& sleepers = group.sleepers.at(lane);
     schedule(elapsed_ + wake_up_ns, Kind::woken, sleepers.front());
@@ -178,7 +187,7 @@ void Simulation::submit_wanted(Task& task) {
             }
             return;
         }
-        if (!admit(task, true)) {
+        if (!admit(task, true) || !find_tag(task)) {
             return;
         }
         --task.wanted;
@@ -257,6 +266,10 @@ void Simulation::complete(Request& request) {
         release_delay_ns_ = 0;
     }
     spare_requests_.push_back(&request);
+    if (!tag_waiters_.empty()) {
+        schedule(elapsed_ + wake_up_ns, Kind::woken, tag_waiters_.front());
+        tag_waiters_.pop_front();
+    }
     feed_disk();
     if (flushed) {
         rest(task);

@@ -101,6 +101,8 @@ private:
     void unlock();
     void submit_wanted(Task& task);
     bool admit(Task& task, bool queueable);
+    /// The block layer's own wait, of which the scheduler knows nothing.
+    bool find_tag(Task& task);
     Request& new_request(Task& task);
     void submit(Task& task);
     void flush(Task& task);
@@ -119,6 +121,7 @@ private:
     std::deque<Request> requests_;
     std::vector<Request*> spare_requests_;
     std::deque<Request*> for_device_;
+    std::deque<Task*> tag_waiters_;
     std::deque<std::function<void()>> actions_;
     std::priority_queue<Event> events_;
     std::mt19937_64 random_{1};
