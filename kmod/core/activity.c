@@ -145,6 +145,7 @@ void wfq_wake(struct wfq_sched *sched, struct wfq_flow *flow)
 	stats->tag_waits++;
 	flow->sleepers--;
 	flow->ahead = flow->queued;
+	sched->wakes += !flow->waking;
 	flow->waking = true;
 	wfq_wait_from(&sched->waking, &flow->expected, sched->now);
 	wfq_host_wake(flow);
@@ -199,6 +200,7 @@ static void expire_wake(struct wfq_sched *sched, struct wfq_flow *flow)
 {
 	wfq_list_leave(&flow->expected.link);
 	flow->waking = false;
+	sched->wakes--;
 	wfq_pause_if_dry(sched, flow);
 	wfq_place(sched, flow);
 }

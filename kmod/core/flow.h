@@ -50,7 +50,7 @@ struct wfq_flow {
 	bool wrote;		/* last, or flushed */
 	bool unanswered;	/* nothing has completed since it resumed */
 	bool visiting;		/* back from a pause that nobody waited through */
-	bool overdue;		/* its next request goes at once */
+	bool picked;		/* while it had only sleepers; its next request goes at once */
 	bool heavy;		/* it has used a whole turn, or written back */
 };
 

@@ -236,7 +236,6 @@ static void send(struct wfq_sched *sched, struct wfq_flow *flow)
 	ticket = wfq_host_send(sched, flow, &io);
 	wfq_stats_update_held(stats, &sched->holds, sched->now);
 	dequeue(flow);
-	flow->overdue = false;
 	wfq_list_leave(&flow->waiting.link);
 	account(sched, flow, &io, ticket);
 	wfq_grant_lease(sched, flow, &io);
@@ -247,9 +246,14 @@ static void send(struct wfq_sched *sched, struct wfq_flow *flow)
 		wfq_sched_complete(sched, flow, ticket, false);
 }
 
-/* Sends a request of @flow or, if it has only sleepers, asks for one. */
+/*
+ * Sends a request of @flow or, if it has only sleepers, asks for one. That one
+ * goes as it arrives. If it were held, it could take the last tag, which the
+ * flow that it is held for needs.
+ */
 static void serve(struct wfq_sched *sched, struct wfq_flow *flow)
 {
+	flow->picked = !flow->queued;
 	if (flow->queued)
 		send(sched, flow);
 	else
@@ -285,7 +289,7 @@ static struct wfq_flow *pick_in_turn(struct wfq_sched *sched)
 static struct wfq_flow *pick(struct wfq_sched *sched)
 {
 	struct wfq_flow *first = wfq_update_turn(sched);
-	bool full = sched->in_flight >= sched->disk_depth;
+	bool full = sched->in_flight + sched->wakes >= sched->disk_depth;
 
 	if (!wfq_list_first(&sched->waiting))
 		return NULL;
@@ -324,7 +328,6 @@ static bool serve_overdue(struct wfq_sched *sched)
 			overdue->stalled = sched->in_flight;
 			overdue->generation++;
 		}
-		flow->overdue = !flow->queued;
 		serve(sched, flow);
 		wfq_overdue_spend(overdue, wfq_max(flow->price_ns, WFQ_GUESSED_LATENCY_NS) +
 				  2 * sched->model.figures.switch_ns,
@@ -395,6 +398,7 @@ static void arrive(struct wfq_sched *sched, struct wfq_flow *flow, __u64 cpu_wai
 	wfq_resume(sched, flow, cpu_wait_ns);
 	if (flow->waking) {
 		flow->waking = false;
+		sched->wakes--;
 		wfq_list_leave(&flow->expected.link);
 	}
 }
@@ -409,7 +413,7 @@ void wfq_sched_submit(struct wfq_sched *sched, struct wfq_flow *flow, __u64 cpu_
 		wfq_stats_update_held(stats, &sched->holds, sched->now);
 	stats->queued++;
 	flow->queued++;
-	if (flow->overdue)
+	if (flow->picked)
 		serve(sched, flow);
 	else if (changed)
 		wfq_place(sched, flow);
@@ -419,7 +423,7 @@ void wfq_sched_send_now(struct wfq_sched *sched, struct wfq_flow *flow, const st
 			struct wfq_ticket *ticket, __u64 cpu_wait_ns)
 {
 	arrive(sched, flow, cpu_wait_ns);
-	flow->overdue = false;
+	flow->picked = false;
 	account(sched, flow, io, ticket);
 	wfq_place(sched, flow);
 }
@@ -501,7 +505,7 @@ void wfq_sched_flush(struct wfq_sched *sched, struct wfq_flow *flow, __u64 cpu_w
 		arrive(sched, flow, cpu_wait_ns);
 		wfq_flush_credit_spend(&wfq_group_of_flow(flow)->flush_credit);
 		flow->wrote = true;
-		flow->overdue = false;
+		flow->picked = false;
 		/* In its own turn, the time of a pause for the flush is on the clock. */
 		if (flow != turn->holder || !wfq_takes_turns(sched) ||
 		    wfq_before(sched->now, turn->settled_at) || wfq_flow_has_outstanding(flow))

@@ -50,7 +50,7 @@ struct wfq_sched {
 	__u32 tags;		/* of each hardware queue; likewise */
 	struct wfq_settings settings;
 
-	__u32 in_flight, active, busy;	/* the last two count flows */
+	__u32 in_flight, active, busy, wakes;	/* the last three count flows */
 	struct wfq_link waiting, pausing, waking, quiet;
 	__u64 progress_at;	/* the last completion, or fresh start */
 	__u64 disk_end;		/* the sector after the last request */
