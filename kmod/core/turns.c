@@ -192,6 +192,11 @@ static void learn(struct wfq_sched *sched, const struct wfq_ticket *ticket)
 	if (lesson == WFQ_LESSON_EARLY && turn->wants_sample)
 		wfq_price_put_off_check(wfq_price_of(&sched->model, seen.shape, seen.depth),
 					seen.turn_ns);
+	if (seen.is_check)
+		wfq_charge(sched, turn->holder,
+			   -wfq_turn_refund_ns(turn, ticket->price_ns,
+					       wfq_price_ns(&sched->model, seen.shape, seen.depth),
+					       sched->now), 0);
 	turn->wants_sample = false;
 }
 

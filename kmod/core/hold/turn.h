@@ -98,6 +98,19 @@ static inline __s64 wfq_turn_correct(struct wfq_turn *turn, __u64 price_ns, __u6
 	return wfq_since(took_ns, price_ns + drawn_ns);
 }
 
+/*
+ * A turn that interrupts overlap is paid for by prices, and may show that
+ * @was_ns should have been @ns. A flow sends far more in it than its share, and
+ * would take seconds to repay the error. Returns what it gets back.
+ */
+static inline __s64 wfq_turn_refund_ns(const struct wfq_turn *turn, __u64 was_ns, __u64 ns,
+				       __u64 now)
+{
+	__u64 sent_ns = wfq_min(turn->sent_ns, WFQ_MAX_DEBT_NS);
+
+	return wfq_less(sent_ns, wfq_max(sent_ns * ns / wfq_max(was_ns, 1), now - turn->began));
+}
+
 static inline void wfq_turns_note_write(struct wfq_turns *turns, __u32 bytes, __u64 now)
 {
 	__u64 from = wfq_later(turns->hidden_until, now + WFQ_MIN_SETTLE_NS);
