@@ -27,6 +27,7 @@ static void begin_turn(struct wfq_sched *sched, struct wfq_flow *flow)
 	sched->turn = (struct wfq_turn){
 		.holder = flow,
 		.depth = flow->depth,
+		.checks = wants_sample ? usual_price(sched, flow) : NULL,
 		.stale_price_ns = wants_sample ? flow->price_ns : 0,
 		.wants_sample = wants_sample,
 	};
@@ -192,6 +193,8 @@ static void learn(struct wfq_sched *sched, const struct wfq_ticket *ticket)
 	if (lesson == WFQ_LESSON_EARLY && turn->wants_sample)
 		wfq_price_put_off_check(wfq_price_of(&sched->model, seen.shape, seen.depth),
 					seen.turn_ns);
+	if (turn->wants_sample && turn->checks != wfq_price_of(&sched->model, seen.shape, seen.depth))
+		wfq_price_put_off_check(turn->checks, seen.turn_ns);
 	if (seen.is_check)
 		wfq_charge(sched, turn->holder,
 			   -wfq_turn_refund_ns(turn, ticket->price_ns,

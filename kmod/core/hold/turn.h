@@ -29,6 +29,7 @@ struct wfq_turn {
 	__u64 settled_at;	/* others' cached writes have ended */
 	__u64 writing_since;	/* without a pause or a flush */
 	__u64 cached_ns;	/* paid for its writes, beyond the time that they took */
+	struct wfq_price *checks;
 	__u32 stale_price_ns;	/* the one that it set out to check, or 0 */
 	bool disturbed;		/* in this interval */
 	bool ramped;		/* the first request has completed */
