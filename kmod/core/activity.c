@@ -29,6 +29,8 @@ static void deactivate(struct wfq_sched *sched, struct wfq_flow *flow)
 		sched->overdue.lender = NULL;
 	if (flow == sched->turns.writer)
 		sched->turns.writer = NULL;
+	if (flow == sched->backlog.owner)
+		sched->backlog.owner = NULL;
 	if (flow->heavy && sched->overlap.failed)
 		wfq_overlap_hasten(&sched->overlap);
 	wfq_list_leave(&flow->expected.link);

@@ -533,8 +533,10 @@ void wfq_sched_flushed(struct wfq_sched *sched)
 		turn->settled_at = wfq_earlier(turn->settled_at, sched->now);
 		turn->writing_since = sched->now;
 	}
-	if (shared->flusher && !wfq_before(shared->flush_began, sched->progress_at))
+	if (shared->flusher && !wfq_before(shared->flush_began, sched->progress_at)) {
 		sched->turns.hidden_until = sched->now;
+		sched->backlog.owner = NULL;
+	}
 	shared->flusher = NULL;
 	shared->ended_at = sched->now;
 }

@@ -10,6 +10,7 @@
 #define WFQ_CORE_SCHED_H
 
 #include "flow.h"
+#include "hold/backlog.h"
 #include "hold/depth.h"
 #include "hold/overdue.h"
 #include "hold/overlap.h"
@@ -64,6 +65,7 @@ struct wfq_sched {
 	struct wfq_overlap overlap;
 	struct wfq_turn turn;
 	struct wfq_turns turns;
+	struct wfq_backlog backlog;
 	struct wfq_rate rate;
 	struct wfq_model model;
 };

@@ -80,6 +80,15 @@
 /* No turn is longer than its flow's share of this, so nobody becomes overdue. */
 #define WFQ_MAX_ROUND_NS	(1500 * WFQ_MS)
 
+/* A hard disk's backlog (Backlog.*) */
+
+/* A scattered write that is this many times quicker than any seek has only been cached. */
+#define WFQ_CACHED_FACTOR	4
+/* Hard disks move a page in about this time, which is 150 MB/s. */
+#define WFQ_PLATTER_PAGE_NS	(27 * WFQ_US)
+/* A cache holds some thousands of writes. */
+#define WFQ_MAX_BACKLOG_NS	(30000 * WFQ_MS)
+
 /* When overlap gives way to turns (Overlap.*) */
 
 /* Turns themselves lose about this part of the disk's time. */

@@ -68,7 +68,7 @@ struct wfq_shape wfq_shape_of(const struct wfq_io *io, bool sequential)
 }
 
 /* A hard disk's cache can take in seconds of scattered writes, and no turn sees it full. */
-static __u64 least_price_ns(const struct wfq_model *model, struct wfq_shape shape)
+__u64 wfq_least_price_ns(const struct wfq_model *model, struct wfq_shape shape)
 {
 	const struct wfq_figures *figures = &model->figures;
 	__u64 seek_ns;
@@ -90,5 +90,6 @@ __u64 wfq_price_ns(struct wfq_model *model, struct wfq_shape shape, __u32 depth)
 		ns = wfq_max(c->cost_ns, c->latency_ns * WFQ_DEPTH_ONE / depth);
 	else if (depth != price->depth && !wfq_is_saturating(c, ns, price->depth))
 		ns = wfq_max(ns * price->depth / depth, c->cost_ns);
-	return wfq_clamp(wfq_scale(ns, shape.units), least_price_ns(model, shape), WFQ_MAX_COST_NS);
+	return wfq_clamp(wfq_scale(ns, shape.units), wfq_least_price_ns(model, shape),
+			 WFQ_MAX_COST_NS);
 }

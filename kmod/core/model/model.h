@@ -90,6 +90,7 @@ void wfq_figures_pin(struct wfq_figures *figures);
 void wfq_model_reset(struct wfq_model *model, const struct wfq_figures *figures);
 
 struct wfq_shape wfq_shape_of(const struct wfq_io *io, bool sequential);
+__u64 wfq_least_price_ns(const struct wfq_model *model, struct wfq_shape shape);
 __u64 wfq_price_ns(struct wfq_model *model, struct wfq_shape shape, __u32 depth);
 
 static inline unsigned int wfq_class_size_shift(unsigned int index)
