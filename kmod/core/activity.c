@@ -66,7 +66,7 @@ static void stop_idling(struct wfq_sched *sched, struct wfq_flow *flow, __u64 cp
 	ns += wfq_idle_excuse(&flow->idle, cpu_wait_ns);
 	if (flow == turn->holder && wfq_takes_turns(sched) &&
 	    !wfq_before(flow->idle.paused_at, turn->settled_at))
-		ns = wfq_turn_correct(turn, 0, ns + shared_ns, false);
+		ns = wfq_turn_correct(turn, 0, ns + shared_ns, false, false);
 	wfq_charge(sched, flow, ns, 0);
 }
 
@@ -112,7 +112,8 @@ static bool is_worth_idling_for(const struct wfq_sched *sched, const struct wfq_
 	const struct wfq_turn *turn = &sched->turn;
 
 	/* Writeback stops for want of dirty pages, and no completion brings more. */
-	if (!sched->settings.slice_idle_ns || flow->lane == WFQ_LANE_WRITEBACK)
+	if (!sched->settings.slice_idle_ns ||
+	    (flow->lane == WFQ_LANE_WRITEBACK && !(flow == turn->holder && turn->wants_sample)))
 		return false;
 	if (sched->settings.strict)
 		return true;

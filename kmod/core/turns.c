@@ -54,6 +54,8 @@ void wfq_end_turn(struct wfq_sched *sched)
 	struct wfq_flow *holder = turn->holder;
 
 	wfq_host_trace(sched, WFQ_EVENT_TURN);
+	if (turn->wants_sample && !wfq_takes_turns(sched) && !sched->model.seeks)
+		wfq_charge(sched, holder, -wfq_turn_excess_ns(turn, sched->now), 0);
 	/* A flow that cannot give a sample is not asked again at once. */
 	if (turn->wants_sample)
 		wfq_price_put_off_check(usual_price(sched, holder), WFQ_MAX_TURN_NS);
@@ -212,7 +214,8 @@ static void correct_by_clock(struct wfq_sched *sched, const struct wfq_ticket *t
 
 	if (wfq_turn_is_clean(turn)) {
 		wfq_charge(sched, turn->holder,
-			   wfq_turn_correct(turn, ticket->price_ns, took_ns, write), 0);
+			   wfq_turn_correct(turn, ticket->price_ns, took_ns, write,
+					    sched->model.seeks), 0);
 	} else if (writer && (write || usual_price(sched, turn->holder)->sampled) &&
 		   (turn->ramped || !sched->model.seeks)) {
 		/* Neither a guessed price nor the seek at a turn's start is the writer's fault. */

@@ -84,7 +84,7 @@ static inline bool wfq_turn_is_clean(const struct wfq_turn *turn)
  * still in there. The difference is kept for the time that it takes later.
  */
 static inline __s64 wfq_turn_correct(struct wfq_turn *turn, __u64 price_ns, __u64 took_ns,
-				     bool write)
+				     bool write, bool seeks)
 {
 	__u64 drawn_ns = wfq_min(turn->cached_ns, wfq_less(took_ns, price_ns));
 
@@ -92,8 +92,10 @@ static inline __s64 wfq_turn_correct(struct wfq_turn *turn, __u64 price_ns, __u6
 	if (write && wfq_turn_has_filled_cache(turn))
 		return wfq_since(took_ns, price_ns);
 	if (write && took_ns < price_ns) {
-		turn->cached_ns = wfq_min(turn->cached_ns + price_ns - took_ns, WFQ_MAX_TURN_NS);
-		return 0;
+		__u64 kept_ns = turn->cached_ns + price_ns - took_ns;
+
+		turn->cached_ns = wfq_min(kept_ns, seeks ? WFQ_MAX_TURN_NS : WFQ_SETTLE_NS);
+		return seeks ? 0 : wfq_since(turn->cached_ns, kept_ns);
 	}
 	turn->cached_ns -= drawn_ns;
 	return wfq_since(took_ns, price_ns + drawn_ns);
@@ -110,6 +112,12 @@ static inline __s64 wfq_turn_refund_ns(const struct wfq_turn *turn, __u64 was_ns
 	__u64 sent_ns = wfq_min(turn->sent_ns, WFQ_MAX_DEBT_NS);
 
 	return wfq_less(sent_ns, wfq_max(sent_ns * ns / wfq_max(was_ns, 1), now - turn->began));
+}
+
+/* Without a sample, its work can still have been no more than its time and a full cache. */
+static inline __s64 wfq_turn_excess_ns(const struct wfq_turn *turn, __u64 now)
+{
+	return wfq_less(wfq_min(turn->sent_ns, WFQ_MAX_DEBT_NS), now - turn->began + WFQ_SETTLE_NS);
 }
 
 static inline void wfq_turns_note_write(struct wfq_turns *turns, __u32 bytes, __u64 now)

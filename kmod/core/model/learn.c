@@ -110,6 +110,8 @@ static enum wfq_lesson judge(struct wfq_model *model, struct wfq_price *price,
 		/* Taking noise from one side only would drag the price that way. */
 		if (noise && !seen->settled)
 			return WFQ_LESSON_EARLY;
+		if (!seen->settled && write && model->figures.classes[seen->shape.class_index].sampled)
+			ns = wfq_min(ns, 2 * was_ns);
 		if (noise)
 			ns = wfq_blend(was_ns, ns, 2);
 		price->check_after_ns = wfq_clamp(WFQ_CHECK_GROWTH * seen->turn_ns,
