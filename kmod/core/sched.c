@@ -447,6 +447,8 @@ void wfq_sched_complete(struct wfq_sched *sched, struct wfq_flow *flow,
 {
 	if (sched->overdue.stalled && ticket->generation != sched->overdue.generation)
 		sched->overdue.stalled--;
+	if (timed && sched->model.seeks && wfq_is_write(ticket->shape))
+		wfq_settle_backlog(sched, flow, ticket);
 	if (timed && flow == sched->turn.holder)
 		wfq_time_completion(sched, ticket);
 	else

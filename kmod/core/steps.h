@@ -16,6 +16,8 @@ void wfq_end_lease(struct wfq_sched *sched, struct wfq_flow *flow, __u64 cpu_wai
 /* turns.c */
 struct wfq_flow *wfq_update_turn(struct wfq_sched *sched);
 void wfq_end_turn(struct wfq_sched *sched);
+void wfq_settle_backlog(struct wfq_sched *sched, struct wfq_flow *flow,
+			const struct wfq_ticket *ticket);
 void wfq_time_completion(struct wfq_sched *sched, const struct wfq_ticket *ticket);
 
 /* activity.c */

@@ -225,27 +225,29 @@ static void correct_by_clock(struct wfq_sched *sched, const struct wfq_ticket *t
 	}
 }
 
-/* Returns true if the write's time belongs to another flow's backlog. */
-static bool settle_backlog(struct wfq_sched *sched, const struct wfq_ticket *ticket)
+/* A write has completed on a disk that seeks, and still counts as in flight. */
+void wfq_settle_backlog(struct wfq_sched *sched, struct wfq_flow *flow,
+			const struct wfq_ticket *ticket)
 {
 	struct wfq_backlog *backlog = &sched->backlog;
-	struct wfq_flow *holder = sched->turn.holder, *owner = backlog->owner;
-	__u64 took_ns = wfq_min(sched->now - sched->turn.timed_at, WFQ_STALL_NS);
+	struct wfq_flow *owner = backlog->owner;
+	__u64 took_ns = wfq_min(sched->now - sched->progress_at, WFQ_STALL_NS);
 	__u64 seek_ns = wfq_least_price_ns(&sched->model, ticket->shape);
 	__u64 transfer_ns = ticket->pages * WFQ_PLATTER_PAGE_NS;
-	__u64 own_ns = seek_ns + transfer_ns, unpaid_ns = 0;
+	bool behind_another = owner && owner != flow;
+	__u64 price_ns = behind_another ? seek_ns + transfer_ns : ticket->price_ns;
+	__u64 unpaid_ns = 0;
 
 	if (seek_ns > transfer_ns && took_ns < seek_ns / WFQ_CACHED_FACTOR)
-		wfq_backlog_add(backlog, holder, ticket->pages, owner && owner != holder ? own_ns : ticket->price_ns,
-				seek_ns * WFQ_SORTING_GAIN);
+		wfq_backlog_add(backlog, flow, ticket->pages, price_ns, seek_ns * WFQ_SORTING_GAIN);
 	else if (owner)
-		unpaid_ns = wfq_backlog_draw(backlog, owner == holder ? ticket->price_ns : own_ns, took_ns);
-	if (!owner || owner == holder)
-		return false;
-	wfq_charge(sched, holder, wfq_since(own_ns, ticket->price_ns), 0);
+		unpaid_ns = wfq_backlog_draw(backlog, price_ns, took_ns);
+	if (!behind_another)
+		return;
+	sched->turn.disturbed = true;
+	wfq_charge(sched, flow, wfq_since(price_ns, ticket->price_ns), 0);
 	wfq_charge(sched, owner, unpaid_ns, 0);
 	wfq_place(sched, owner);
-	return true;
 }
 
 /* A request of the holder has completed, and still counts as in flight. */
@@ -256,8 +258,6 @@ void wfq_time_completion(struct wfq_sched *sched, const struct wfq_ticket *ticke
 
 	if (turn->stage == WFQ_TURN_OPENING)
 		return;
-	if (sched->model.seeks && wfq_is_write(ticket->shape) && !turn->disturbed)
-		turn->disturbed = settle_backlog(sched, ticket);
 	if (wfq_takes_turns(sched) && !turn->disturbed)
 		correct_by_clock(sched, ticket);
 	if (!turn->disturbed)
