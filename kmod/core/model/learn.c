@@ -110,8 +110,6 @@ static enum wfq_lesson judge(struct wfq_model *model, struct wfq_price *price,
 		/* Taking noise from one side only would drag the price that way. */
 		if (noise && !seen->settled)
 			return WFQ_LESSON_EARLY;
-		if (!seen->settled && write && model->figures.classes[seen->shape.class_index].sampled)
-			ns = wfq_min(ns, 2 * was_ns);
 		if (noise)
 			ns = wfq_blend(was_ns, ns, 2);
 		price->check_after_ns = wfq_clamp(WFQ_CHECK_GROWTH * seen->turn_ns,
@@ -127,6 +125,17 @@ static enum wfq_lesson judge(struct wfq_model *model, struct wfq_price *price,
 	return WFQ_LESSON_SETTLED;
 }
 
+/* One erase can fill a short sample, and only a long turn lowers a write's price again. */
+static bool may_be_a_stall(struct wfq_model *model, const struct wfq_sample *sample,
+			   const struct wfq_observation *seen, __u64 ns)
+{
+	__u64 was_ns = expected_ns(model, seen);
+
+	return wfq_is_write(seen->shape) && sample->ns < WFQ_WRITE_SAMPLE_NS &&
+	       model->figures.classes[seen->shape.class_index].sampled &&
+	       ns > was_ns + was_ns / WFQ_AGREEMENT_PARTS;
+}
+
 enum wfq_lesson wfq_learn_price(struct wfq_model *model, struct wfq_early_sample *early,
 				const struct wfq_observation *seen)
 {
@@ -137,7 +146,9 @@ enum wfq_lesson wfq_learn_price(struct wfq_model *model, struct wfq_early_sample
 
 	if (model->figures.pinned)
 		return WFQ_LESSON_NONE;
-	if (!seen->settled && early->of != price)
+	if (!seen->settled && wfq_is_write(seen->shape))
+		sample = &price->early_writes;
+	else if (!seen->settled && early->of != price)
 		*early = (struct wfq_early_sample){ .of = price };
 	sample->ns += wfq_min(seen->ns, WFQ_MAX_COST_NS);
 	sample->units += seen->shape.units;
@@ -145,6 +156,8 @@ enum wfq_lesson wfq_learn_price(struct wfq_model *model, struct wfq_early_sample
 	sample->in_flight += wfq_min(seen->in_flight, WFQ_MAX_DEPTH);
 	depth = (__u64)sample->in_flight * WFQ_DEPTH_ONE / sample->requests;
 	ns = class_ns(sample->ns, sample->units);
+	if (may_be_a_stall(model, sample, seen, ns))
+		return WFQ_LESSON_NONE;
 	if (is_whole(model, sample, seen) ||
 	    (sample->requests == WFQ_QUICK_SAMPLE_REQUESTS && sample->ns >= WFQ_SAMPLE_NS &&
 	     agrees(price, expected_ns(model, seen), ns))) {

@@ -68,6 +68,7 @@ struct wfq_price {
 	__u64 unchecked_ns;	/* charged since the last sample */
 	__u64 check_after_ns;
 	struct wfq_sample sample;	/* in the making, on a settled disk */
+	struct wfq_sample early_writes;	/* the same before the cache is full */
 };
 
 struct wfq_model {
