@@ -76,6 +76,17 @@ static void set_price(struct wfq_model *model, struct wfq_price *price,
 		learn_rate(model, seen->shape, ns, saturating);
 }
 
+/* More depth makes no request dearer, so a deeper price that is far higher is an old error. */
+static void cap_deeper_prices(struct wfq_model *model, struct wfq_price *price,
+			      struct wfq_shape shape)
+{
+	struct wfq_price *deeper;
+
+	for (deeper = price + 1; deeper < model->prices[shape.class_index] + WFQ_DEPTHS; deeper++)
+		if (deeper->ns / WFQ_MISPRICED_FACTOR > price->ns)
+			*deeper = (struct wfq_price){ 0 };
+}
+
 static __u64 expected_ns(struct wfq_model *model, const struct wfq_observation *seen)
 {
 	struct wfq_shape whole = { 1 << WFQ_UNITS_SHIFT, seen->shape.class_index };
@@ -122,6 +133,7 @@ static enum wfq_lesson judge(struct wfq_model *model, struct wfq_price *price,
 	if (!seen->settled)
 		return WFQ_LESSON_EARLY;
 	price->unchecked_ns = 0;
+	cap_deeper_prices(model, price, seen->shape);
 	return WFQ_LESSON_SETTLED;
 }
 
