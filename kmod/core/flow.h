@@ -51,6 +51,7 @@ struct wfq_flow {
 	bool unanswered;	/* nothing has completed since it resumed */
 	bool visiting;		/* back from a pause that nobody waited through */
 	bool picked;		/* while it had only sleepers; its next request goes at once */
+	bool overdue;		/* that was out of order, and has yet to be paid for */
 	bool heavy;		/* it has used a whole turn, or written back */
 };
 

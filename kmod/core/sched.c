@@ -307,6 +307,17 @@ static struct wfq_flow *pick(struct wfq_sched *sched)
 	return first;
 }
 
+/* @flow has been served out of order. A sleeper's price is known only once its request comes. */
+static void pay_overdue(struct wfq_sched *sched, struct wfq_flow *flow, bool lent)
+{
+	struct wfq_overdue *overdue = &sched->overdue;
+	__u64 ns = flow->picked ? 0 : flow->price_ns + 2 * sched->model.figures.switch_ns;
+
+	flow->overdue = flow->picked;
+	wfq_overdue_spend(overdue, wfq_max(ns, WFQ_GUESSED_LATENCY_NS),
+			  lent ? wfq_share(sched, overdue->lender) : 0, sched->now);
+}
+
 /* Returns true if it served the flow that has waited longest, out of order. */
 static bool serve_overdue(struct wfq_sched *sched)
 {
@@ -329,9 +340,7 @@ static bool serve_overdue(struct wfq_sched *sched)
 			overdue->generation++;
 		}
 		serve(sched, flow);
-		wfq_overdue_spend(overdue, wfq_max(flow->price_ns, WFQ_GUESSED_LATENCY_NS) +
-				  2 * sched->model.figures.switch_ns,
-				  lent ? wfq_share(sched, overdue->lender) : 0, sched->now);
+		pay_overdue(sched, flow, lent);
 		return true;
 	}
 	if (sched->in_flight >= sched->disk_depth + overdue->stalled)
@@ -413,10 +422,13 @@ void wfq_sched_submit(struct wfq_sched *sched, struct wfq_flow *flow, __u64 cpu_
 		wfq_stats_update_held(stats, &sched->holds, sched->now);
 	stats->queued++;
 	flow->queued++;
-	if (flow->picked)
+	if (flow->picked) {
 		serve(sched, flow);
-	else if (changed)
+		if (flow->overdue)
+			pay_overdue(sched, flow, wfq_is_lending(sched));
+	} else if (changed) {
 		wfq_place(sched, flow);
+	}
 }
 
 void wfq_sched_send_now(struct wfq_sched *sched, struct wfq_flow *flow, const struct wfq_io *io,

@@ -34,7 +34,7 @@ static inline void wfq_overdue_spend(struct wfq_overdue *overdue, __u64 price_ns
 {
 	__u32 share = wfq_max(lent_share, WFQ_WHOLE / WFQ_OVERDUE_PARTS);
 
-	overdue->next_at = now + price_ns * WFQ_WHOLE / share;
+	overdue->next_at = wfq_later(overdue->next_at, now) + price_ns * WFQ_WHOLE / share;
 }
 
 #endif

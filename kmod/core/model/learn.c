@@ -141,11 +141,16 @@ static enum wfq_lesson judge(struct wfq_model *model, struct wfq_price *price,
 static bool may_be_a_stall(struct wfq_model *model, const struct wfq_sample *sample,
 			   const struct wfq_observation *seen, __u64 ns)
 {
-	__u64 was_ns = expected_ns(model, seen);
+	const struct wfq_price *prices = model->prices[seen->shape.class_index];
+	__u64 dearest_ns = 0;
+	int i;
 
-	return wfq_is_write(seen->shape) && sample->ns < WFQ_WRITE_SAMPLE_NS &&
-	       model->figures.classes[seen->shape.class_index].sampled &&
-	       ns > was_ns + was_ns / WFQ_AGREEMENT_PARTS;
+	if (!wfq_is_write(seen->shape) || sample->ns >= WFQ_WRITE_SAMPLE_NS)
+		return false;
+	for (i = 0; i < WFQ_DEPTHS; i++)
+		if (prices[i].sampled)
+			dearest_ns = wfq_max(dearest_ns, prices[i].ns);
+	return dearest_ns && 2 * ns > 3 * dearest_ns;
 }
 
 enum wfq_lesson wfq_learn_price(struct wfq_model *model, struct wfq_early_sample *early,
