@@ -235,9 +235,11 @@ void wfq_settle_backlog(struct wfq_sched *sched, struct wfq_flow *flow,
 	__u64 seek_ns = wfq_least_price_ns(&sched->model, ticket->shape);
 	__u64 transfer_ns = ticket->pages * WFQ_PLATTER_PAGE_NS;
 	bool behind_another = owner && owner != flow;
-	__u64 price_ns = behind_another ? seek_ns + transfer_ns : ticket->price_ns;
-	__u64 unpaid_ns = 0;
+	__u64 price_ns = ticket->price_ns, unpaid_ns = 0;
 
+	/* An array of disks is faster than one, so this is only a ceiling. */
+	if (behind_another)
+		price_ns = wfq_min(wfq_max(price_ns, took_ns), seek_ns + transfer_ns);
 	if (seek_ns > transfer_ns && took_ns < seek_ns / WFQ_CACHED_FACTOR)
 		wfq_backlog_add(backlog, flow, ticket->pages, price_ns, seek_ns * WFQ_SORTING_GAIN);
 	else if (owner)
