@@ -64,6 +64,7 @@ void wfq_sched_init(struct wfq_sched *sched, __u64 now)
 	sched->overdue.next_at = now;
 	sched->overlap.retry_at = now;
 	sched->turns.hidden_until = now;
+	sched->turns.written_at = now;
 	sched->turns.measure_at = now - WFQ_MEASURE_PARTS * WFQ_MEASURE_SAVINGS_NS;
 	sched->rate.since = now;
 	sched->shared.ended_at = now;
@@ -539,15 +540,18 @@ void wfq_sched_flushed(struct wfq_sched *sched)
 	struct wfq_shared *shared = &sched->shared;
 	struct wfq_turn *turn = &sched->turn;
 	__u64 began = wfq_later(shared->flush_began, sched->progress_at);
+	/* A flush does not wait for writes that came after it. */
+	bool emptied = shared->flusher && !wfq_before(shared->flush_began, sched->turns.written_at);
 
 	if (turn->holder && turn->stage != WFQ_TURN_OPENING) {
 		/* What its cached writes took was in their price. */
 		if (shared->flusher == turn->holder && !wfq_before(began, turn->settled_at))
 			wfq_learn_flush(&sched->model, wfq_less(sched->now - began, turn->cached_ns));
-		turn->settled_at = wfq_earlier(turn->settled_at, sched->now);
+		if (emptied || !wfq_before(shared->flush_began, turn->began))
+			turn->settled_at = wfq_earlier(turn->settled_at, sched->now);
 		turn->writing_since = sched->now;
 	}
-	if (shared->flusher && !wfq_before(shared->flush_began, sched->progress_at)) {
+	if (emptied) {
 		sched->turns.hidden_until = sched->now;
 		sched->backlog.owner = NULL;
 	}

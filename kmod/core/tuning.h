@@ -146,6 +146,8 @@
 #define WFQ_MEASURE_SAVINGS_NS	(300 * WFQ_MS)
 /* One check that divides a cost by this is enough to let shallow readers overlap again. */
 #define WFQ_DOUBT_FACTOR	4
+/* A disk may still be busy with writes, so one sample multiplies a read's price by no more. */
+#define WFQ_MAX_RISE		3
 /* A write cache is taken to fill, and to empty, within this time. */
 #define WFQ_SETTLE_NS		(100 * WFQ_MS)
 /* Little that was written settles sooner: one program, then 50 MB/s. */

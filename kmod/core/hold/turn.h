@@ -39,6 +39,7 @@ struct wfq_turn {
 
 /* What outlasts a turn. */
 struct wfq_turns {
+	__u64 written_at;	/* the last write completed */
 	__u64 hidden_until;	/* the disk may have work that wfq cannot see */
 	struct wfq_flow *writer;	/* the last holder that wrote */
 	__u64 paid_ns;		/* for that work, and not yet seen to be needed */
@@ -124,6 +125,7 @@ static inline void wfq_turns_note_write(struct wfq_turns *turns, __u32 bytes, __
 {
 	__u64 from = wfq_later(turns->hidden_until, now + WFQ_MIN_SETTLE_NS);
 
+	turns->written_at = now;
 	turns->hidden_until = wfq_earlier(from + (__u64)bytes * WFQ_SETTLE_NS_PER_BYTE,
 					  now + WFQ_SETTLE_NS);
 }

@@ -123,6 +123,8 @@ static enum wfq_lesson judge(struct wfq_model *model, struct wfq_price *price,
 			return WFQ_LESSON_EARLY;
 		if (noise)
 			ns = wfq_blend(was_ns, ns, 2);
+		else if (price->sampled && !write)
+			ns = wfq_min(ns, WFQ_MAX_RISE * was_ns);
 		price->check_after_ns = wfq_clamp(WFQ_CHECK_GROWTH * seen->turn_ns,
 						  WFQ_FIRST_CHECK_NS, WFQ_CHEAP_CHECK_NS);
 	} else {
