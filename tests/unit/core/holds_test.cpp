@@ -195,6 +195,16 @@ TEST(Tags, WeightsHoldOnADiskWithOne) {
     EXPECT_GE(result.worst_guarantee, 0.9) << testing::PrintToString(result.guarantees);
 }
 
+TEST(Tags, ADiskWithOneDoesNotIdleForAFlowThatCannotGetIt) {
+    EXPECT_GE(score(disk_named("card"), mix_named("sequential/random-readers")).use, 0.9);
+}
+
+TEST(Backlog, AStreamDoesNotPayForTheSeeksOfAnothersCachedWrites) {
+    const Score result = score(disk_named("ncq-cache"), mix_named("sequential/mixed-writers"));
+    // The promise is missed here. Paying for the seeks would leave the stream a tenth of this.
+    EXPECT_GE(result.worst_guarantee, 0.5) << testing::PrintToString(result.guarantees);
+}
+
 TEST(Leases, SpareTheLockOnAFastDiskWhileSharesHold) {
     Disk fast = disk_named("nvme");
     fast.figures.channels = 8;

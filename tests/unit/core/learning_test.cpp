@@ -85,6 +85,88 @@ TEST(Learning, APriceFromAPartOfASampleIsSoonChecked) {
     }
 }
 
+constexpr Job small_writer{WFQ_OP_WRITE, false, 4 * kib, 32, 15 * us, WFQ_LANE_WRITEBACK};
+
+/// For a moment, each request that the disk begins takes `ns` more.
+void stall(Simulation& simulation, std::uint64_t ns) {
+    const __u32 seek_us = std::exchange(simulation.figures().seek_us, ns / us);
+    simulation.run(200 * us);
+    simulation.figures().seek_us = seek_us;
+    simulation.run(2 * ns);
+}
+
+TEST(Learning, AShortStallDoesNotRaiseAWritesPrice) {
+    Simulation simulation(ssd());
+    simulation.sched.settings.quantum = 8 << 20;
+    simulation.start(simulation.add_group(100), sequential_reader);
+    const Task& writer = simulation.start(simulation.add_group(100), small_writer);
+    simulation.run(2 * second);
+    for (int i = 0; i < 20; ++i) {
+        stall(simulation, ms);
+        simulation.run(7 * ms);
+        EXPECT_LT(price_error(ssd(), writer), 0.5) << i;
+    }
+}
+
+TEST(Learning, OneSampleRaisesAReadsPriceOnlySoFar) {
+    Simulation simulation(ssd());
+    const Task& reader = simulation.start(simulation.add_group(100), random_reader);
+    simulation.run(second);
+    const __u32 seek_us = std::exchange(simulation.figures().seek_us, 30000);
+    simulation.run(ms);
+    simulation.figures().seek_us = seek_us;
+    for (int i = 0; i < 100; ++i) {
+        simulation.run(500 * us);
+        EXPECT_LT(price_error(ssd(), reader), WFQ_MAX_RISE) << i;
+    }
+}
+
+TEST(Learning, AWriterIsRefundedForTheTurnThatFindsItsPriceTooHigh) {
+    Simulation simulation(ssd());
+    simulation.start(simulation.add_group(600), random_reader);
+    const Task& writer = simulation.start(simulation.add_group(100), small_writer);
+    simulation.run(2 * second);
+    const wfq_flow& flow = writer.group->flows[WFQ_LANE_WRITEBACK];
+    for (wfq_price& price : simulation.sched.model.prices[flow.shape.class_index]) {
+        price.ns *= 8;
+        price.unchecked_ns = price.check_after_ns;
+    }
+    simulation.run(3 * second);
+    EXPECT_GE(7 * simulation.mbps(writer) / alone_mbps(ssd(), small_writer), 0.85);
+}
+
+TEST(Learning, AFlushDoesNotVouchForWritesThatCameAfterIt) {
+    Simulation simulation(flash());
+    simulation.sched.settings.quantum = 8 << 20;
+    const Task& writer = simulation.start(simulation.add_group(100), sequential_writer);
+    const Task& reader = simulation.start(simulation.add_group(100), random_reader);
+    const auto run_until_turn_of = [&](const Task& task) {
+        while (simulation.sched.turn.holder != &task.group->flows[task.job.lane] ||
+               simulation.sched.turn.stage != WFQ_TURN_OPEN) {
+            simulation.run(100 * us);
+        }
+    };
+    simulation.run(second);
+    run_until_turn_of(writer);
+    wfq_sched_flush(&simulation.sched, nullptr, 0);
+    run_until_turn_of(reader);
+    wfq_sched_flushed(&simulation.sched);
+    EXPECT_GT(simulation.sched.turn.settled_at, simulation.sched.now);
+}
+
+TEST(Learning, ARareSizeDoesNotKeepItsFlowBeingMeasured) {
+    Simulation simulation(ssd());
+    simulation.start(simulation.add_group(300), random_reader);
+    Group& group = simulation.add_group(100);
+    simulation.start(group, small_writer);
+    simulation.start(group, {WFQ_OP_WRITE, false, 8 * kib, 1, 3 * ms, WFQ_LANE_WRITEBACK});
+    simulation.run(3 * second);
+    int turns = 0;
+    simulation.on_trace = [&](wfq_event event) { turns += event == WFQ_EVENT_TURN ? 1 : 0; };
+    simulation.run(4 * second);
+    EXPECT_LT(turns, 40);
+}
+
 TEST(Learning, ASeekIsLearnt) {
     Simulation simulation(hdd());
     for (int i = 0; i < 3; ++i) {
