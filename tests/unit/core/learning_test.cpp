@@ -92,7 +92,7 @@ void stall(Simulation& simulation, std::uint64_t ns) {
     const __u32 seek_us = std::exchange(simulation.figures().seek_us, ns / us);
     simulation.run(200 * us);
     simulation.figures().seek_us = seek_us;
-    simulation.run(2 * ns);
+    simulation.run(12 * ns);
 }
 
 TEST(Learning, AShortStallDoesNotRaiseAWritesPrice) {
@@ -103,8 +103,8 @@ TEST(Learning, AShortStallDoesNotRaiseAWritesPrice) {
     simulation.run(2 * second);
     for (int i = 0; i < 20; ++i) {
         stall(simulation, ms);
-        simulation.run(7 * ms);
         EXPECT_LT(price_error(ssd(), writer), 0.5) << i;
+        simulation.run(150 * ms);
     }
 }
 
@@ -123,7 +123,7 @@ TEST(Learning, OneSampleRaisesAReadsPriceOnlySoFar) {
 
 TEST(Learning, AWriterIsRefundedForTheTurnThatFindsItsPriceTooHigh) {
     Simulation simulation(ssd());
-    simulation.start(simulation.add_group(600), random_reader);
+    simulation.start(simulation.add_group(600), deep_reader);
     const Task& writer = simulation.start(simulation.add_group(100), small_writer);
     simulation.run(2 * second);
     const wfq_flow& flow = writer.group->flows[WFQ_LANE_WRITEBACK];
@@ -132,6 +132,7 @@ TEST(Learning, AWriterIsRefundedForTheTurnThatFindsItsPriceTooHigh) {
         price.unchecked_ns = price.check_after_ns;
     }
     simulation.run(3 * second);
+    std::cout << "Expected got " << 7 * simulation.mbps(writer) / alone_mbps(ssd(), small_writer) << " " << price_error(ssd(),writer) << "\n";
     EXPECT_GE(7 * simulation.mbps(writer) / alone_mbps(ssd(), small_writer), 0.85);
 }
 
