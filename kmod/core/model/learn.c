@@ -115,7 +115,7 @@ static enum wfq_lesson judge(struct wfq_model *model, struct wfq_price *price,
 			return WFQ_LESSON_EARLY;
 		wfq_price_put_off_check(price, seen->turn_ns);
 		ns = wfq_blend(was_ns, ns, WFQ_BLEND_PARTS);
-	} else if (seen->settled || (write ? ns > was_ns || !price->sampled : ns < was_ns)) {
+	} else if (seen->settled || (write ? ns > was_ns || !price->proven : ns < was_ns)) {
 		bool noise = price->sampled && 2 * miss_ns < wfq_min(ns, was_ns);
 
 		/* Taking noise from one side only would drag the price that way. */
@@ -180,8 +180,12 @@ enum wfq_lesson wfq_learn_price(struct wfq_model *model, struct wfq_early_sample
 	if (is_whole(model, sample, seen) ||
 	    (sample->requests == WFQ_QUICK_SAMPLE_REQUESTS && sample->ns >= WFQ_SAMPLE_NS &&
 	     agrees(price, expected_ns(model, seen), ns))) {
+		bool is_long = sample->ns >= WFQ_WRITE_SAMPLE_NS;
+		enum wfq_lesson lesson = judge(model, price, seen, ns, depth);
+
+		price->proven |= seen->settled || is_long;
 		*sample = (struct wfq_sample){ 0 };
-		return judge(model, price, seen, ns, depth);
+		return lesson;
 	}
 	/* A part of a sample is better than a guess. */
 	if (!price->sampled && (seen->settled || wfq_is_write(seen->shape)))

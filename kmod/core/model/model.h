@@ -65,6 +65,7 @@ struct wfq_price {
 	__u32 ns;		/* 0 until something is known */
 	__u16 depth;		/* at which that was seen */
 	bool sampled;		/* by a whole sample */
+	bool proven;		/* by one that no stall could fill; early writes cannot lower it */
 	__u64 unchecked_ns;	/* charged since the last sample */
 	__u64 check_after_ns;
 	struct wfq_sample sample;	/* in the making, on a settled disk */
