@@ -46,6 +46,33 @@ void wfq_note_progress(struct wfq_sched *sched, struct wfq_flow *flow, __u64 ns,
 		       wfq_less(cpu_wait_ns, WFQ_IO_CPU_WAIT_NS));
 }
 
+/* A write has completed on a disk that seeks, and still counts as in flight. */
+void wfq_charge_backlog(struct wfq_sched *sched, struct wfq_flow *flow,
+			const struct wfq_ticket *ticket)
+{
+	struct wfq_backlog *backlog = &sched->backlog;
+	struct wfq_flow *owner = backlog->owner;
+	__u64 took_ns = wfq_min(sched->now - sched->progress_at, WFQ_STALL_NS);
+	__u64 seek_ns = wfq_least_price_ns(&sched->model, ticket->shape);
+	__u64 transfer_ns = ticket->pages * WFQ_PLATTER_PAGE_NS;
+	bool behind_another = owner && owner != flow;
+	__u64 price_ns = ticket->price_ns, unpaid_ns = 0;
+
+	/* An array of disks is faster than one, so this is only a ceiling. */
+	if (behind_another)
+		price_ns = wfq_min(wfq_max(price_ns, took_ns), seek_ns + transfer_ns);
+	if (seek_ns > transfer_ns && took_ns < seek_ns / WFQ_CACHED_FACTOR)
+		wfq_backlog_add(backlog, flow, ticket->pages, price_ns, seek_ns * WFQ_SORTING_GAIN);
+	else if (owner)
+		unpaid_ns = wfq_backlog_draw(backlog, price_ns, took_ns);
+	if (!behind_another)
+		return;
+	sched->turn.disturbed = true;
+	wfq_charge(sched, flow, wfq_since(price_ns, ticket->price_ns), 0);
+	wfq_charge(sched, owner, unpaid_ns, 0);
+	wfq_place(sched, owner);
+}
+
 /* @flow has just sent @io. */
 void wfq_grant_lease(struct wfq_sched *sched, struct wfq_flow *flow, const struct wfq_io *io)
 {

@@ -111,7 +111,10 @@ static bool is_worth_idling_for(const struct wfq_sched *sched, const struct wfq_
 {
 	const struct wfq_turn *turn = &sched->turn;
 
-	/* Writeback stops for want of dirty pages, and no completion brings more. */
+	/*
+	 * Writeback stops for want of dirty pages, and no completion brings more. But
+	 * a sample takes so long that any short pause would spoil it.
+	 */
 	if (!sched->settings.slice_idle_ns ||
 	    (flow->lane == WFQ_LANE_WRITEBACK && !(flow == turn->holder && turn->wants_sample)))
 		return false;

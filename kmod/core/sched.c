@@ -22,6 +22,7 @@
  *   visitor  A flow that is back from a pause and has used less than its share.
  *            It may cut a turn short.
  *   settled  The disk has had time to finish what is in its write cache.
+ *   backlog  Scattered writes in a hard disk's cache (hold/backlog.h).
  *   sleeper  A task that is waiting to allocate a request (admit/tags.h).
  *   lease    Requests that were paid for in advance (admit/lease.h).
  *
@@ -290,6 +291,7 @@ static struct wfq_flow *pick_in_turn(struct wfq_sched *sched)
 static struct wfq_flow *pick(struct wfq_sched *sched)
 {
 	struct wfq_flow *first = wfq_update_turn(sched);
+	/* A task that has been woken needs room too. */
 	bool full = sched->in_flight + sched->wakes >= sched->disk_depth;
 
 	if (!wfq_list_first(&sched->waiting))
@@ -461,7 +463,7 @@ void wfq_sched_complete(struct wfq_sched *sched, struct wfq_flow *flow,
 	if (sched->overdue.stalled && ticket->generation != sched->overdue.generation)
 		sched->overdue.stalled--;
 	if (timed && sched->model.seeks && wfq_is_write(ticket->shape))
-		wfq_settle_backlog(sched, flow, ticket);
+		wfq_charge_backlog(sched, flow, ticket);
 	if (timed && flow == sched->turn.holder)
 		wfq_time_completion(sched, ticket);
 	else

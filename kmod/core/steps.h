@@ -10,14 +10,14 @@ void wfq_place(struct wfq_sched *sched, struct wfq_flow *flow);
 void wfq_charge(struct wfq_sched *sched, struct wfq_flow *flow, __s64 ns, __s64 bytes);
 void wfq_note_progress(struct wfq_sched *sched, struct wfq_flow *flow, __u64 ns,
 		       __u64 cpu_wait_ns);
+void wfq_charge_backlog(struct wfq_sched *sched, struct wfq_flow *flow,
+			const struct wfq_ticket *ticket);
 void wfq_grant_lease(struct wfq_sched *sched, struct wfq_flow *flow, const struct wfq_io *io);
 void wfq_end_lease(struct wfq_sched *sched, struct wfq_flow *flow, __u64 cpu_wait_ns);
 
 /* turns.c */
 struct wfq_flow *wfq_update_turn(struct wfq_sched *sched);
 void wfq_end_turn(struct wfq_sched *sched);
-void wfq_settle_backlog(struct wfq_sched *sched, struct wfq_flow *flow,
-			const struct wfq_ticket *ticket);
 void wfq_time_completion(struct wfq_sched *sched, const struct wfq_ticket *ticket);
 
 /* activity.c */

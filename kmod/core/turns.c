@@ -27,7 +27,7 @@ static void begin_turn(struct wfq_sched *sched, struct wfq_flow *flow)
 	sched->turn = (struct wfq_turn){
 		.holder = flow,
 		.depth = flow->depth,
-		.checks = wants_sample ? usual_price(sched, flow) : NULL,
+		.stale = wants_sample ? usual_price(sched, flow) : NULL,
 		.stale_price_ns = wants_sample ? flow->price_ns : 0,
 		.wants_sample = wants_sample,
 	};
@@ -168,6 +168,25 @@ struct wfq_flow *wfq_update_turn(struct wfq_sched *sched)
 	return first;
 }
 
+/* A turn that wanted a sample has got one. */
+static void end_check(struct wfq_sched *sched, const struct wfq_ticket *ticket,
+		      const struct wfq_observation *seen, enum wfq_lesson lesson)
+{
+	struct wfq_price *price = wfq_price_of(&sched->model, seen->shape, seen->depth);
+	__u64 price_ns = wfq_price_ns(&sched->model, seen->shape, seen->depth);
+	struct wfq_turn *turn = &sched->turn;
+
+	if (lesson == WFQ_LESSON_EARLY)
+		wfq_price_put_off_check(price, seen->turn_ns);
+	/* A size that is rare in its flow never gives a sample, and would ask for ever. */
+	if (turn->stale != price)
+		wfq_price_put_off_check(turn->stale, seen->turn_ns);
+	if (seen->is_check)
+		wfq_charge(sched, turn->holder,
+			   -wfq_turn_refund_ns(turn, ticket->price_ns, price_ns, sched->now), 0);
+	turn->wants_sample = false;
+}
+
 static void learn(struct wfq_sched *sched, const struct wfq_ticket *ticket)
 {
 	struct wfq_turn *turn = &sched->turn;
@@ -192,17 +211,8 @@ static void learn(struct wfq_sched *sched, const struct wfq_ticket *ticket)
 	if (lesson == WFQ_LESSON_NONE)
 		return;
 	wfq_host_trace(sched, WFQ_EVENT_PRICE);
-	if (lesson == WFQ_LESSON_EARLY && turn->wants_sample)
-		wfq_price_put_off_check(wfq_price_of(&sched->model, seen.shape, seen.depth),
-					seen.turn_ns);
-	if (turn->wants_sample && turn->checks != wfq_price_of(&sched->model, seen.shape, seen.depth))
-		wfq_price_put_off_check(turn->checks, seen.turn_ns);
-	if (seen.is_check)
-		wfq_charge(sched, turn->holder,
-			   -wfq_turn_refund_ns(turn, ticket->price_ns,
-					       wfq_price_ns(&sched->model, seen.shape, seen.depth),
-					       sched->now), 0);
-	turn->wants_sample = false;
+	if (turn->wants_sample)
+		end_check(sched, ticket, &seen, lesson);
 }
 
 static void correct_by_clock(struct wfq_sched *sched, const struct wfq_ticket *ticket)
@@ -223,33 +233,6 @@ static void correct_by_clock(struct wfq_sched *sched, const struct wfq_ticket *t
 							      sched->model.seeks), 0);
 		wfq_place(sched, writer);
 	}
-}
-
-/* A write has completed on a disk that seeks, and still counts as in flight. */
-void wfq_settle_backlog(struct wfq_sched *sched, struct wfq_flow *flow,
-			const struct wfq_ticket *ticket)
-{
-	struct wfq_backlog *backlog = &sched->backlog;
-	struct wfq_flow *owner = backlog->owner;
-	__u64 took_ns = wfq_min(sched->now - sched->progress_at, WFQ_STALL_NS);
-	__u64 seek_ns = wfq_least_price_ns(&sched->model, ticket->shape);
-	__u64 transfer_ns = ticket->pages * WFQ_PLATTER_PAGE_NS;
-	bool behind_another = owner && owner != flow;
-	__u64 price_ns = ticket->price_ns, unpaid_ns = 0;
-
-	/* An array of disks is faster than one, so this is only a ceiling. */
-	if (behind_another)
-		price_ns = wfq_min(wfq_max(price_ns, took_ns), seek_ns + transfer_ns);
-	if (seek_ns > transfer_ns && took_ns < seek_ns / WFQ_CACHED_FACTOR)
-		wfq_backlog_add(backlog, flow, ticket->pages, price_ns, seek_ns * WFQ_SORTING_GAIN);
-	else if (owner)
-		unpaid_ns = wfq_backlog_draw(backlog, price_ns, took_ns);
-	if (!behind_another)
-		return;
-	sched->turn.disturbed = true;
-	wfq_charge(sched, flow, wfq_since(price_ns, ticket->price_ns), 0);
-	wfq_charge(sched, owner, unpaid_ns, 0);
-	wfq_place(sched, owner);
 }
 
 /* A request of the holder has completed, and still counts as in flight. */

@@ -29,8 +29,8 @@ struct wfq_turn {
 	__u64 settled_at;	/* others' cached writes have ended */
 	__u64 writing_since;	/* without a pause or a flush */
 	__u64 cached_ns;	/* paid for its writes, beyond the time that they took */
-	struct wfq_price *checks;
-	__u32 stale_price_ns;	/* the one that it set out to check, or 0 */
+	struct wfq_price *stale;	/* the price that it set out to check, if any */
+	__u32 stale_price_ns;	/* what that made the holder pay, or 0 */
 	bool disturbed;		/* in this interval */
 	bool ramped;		/* the first request has completed */
 	bool wants_sample;	/* it lasts until a price has been checked */
@@ -82,7 +82,8 @@ static inline bool wfq_turn_is_clean(const struct wfq_turn *turn)
 /*
  * Returns what to add to a charge of @price_ns for something that took @took_ns.
  * Until the cache is full, a write that was quicker than its price is probably
- * still in there. The difference is kept for the time that it takes later.
+ * still in there. The difference is kept for the time that it takes later, up
+ * to what a cache can hold.
  */
 static inline __s64 wfq_turn_correct(struct wfq_turn *turn, __u64 price_ns, __u64 took_ns,
 				     bool write, bool seeks)

@@ -77,8 +77,8 @@ static void set_price(struct wfq_model *model, struct wfq_price *price,
 }
 
 /* More depth makes no request dearer, so a deeper price that is far higher is an old error. */
-static void cap_deeper_prices(struct wfq_model *model, struct wfq_price *price,
-			      struct wfq_shape shape)
+static void forget_deeper_errors(struct wfq_model *model, struct wfq_price *price,
+				 struct wfq_shape shape)
 {
 	struct wfq_price *deeper;
 
@@ -135,7 +135,7 @@ static enum wfq_lesson judge(struct wfq_model *model, struct wfq_price *price,
 	if (!seen->settled)
 		return WFQ_LESSON_EARLY;
 	price->unchecked_ns = 0;
-	cap_deeper_prices(model, price, seen->shape);
+	forget_deeper_errors(model, price, seen->shape);
 	return WFQ_LESSON_SETTLED;
 }
 

@@ -3,7 +3,8 @@
  * Prices are learnt only from a flow that has the disk to itself, at its own
  * depth. Even then, a write cache can mislead in two ways: reads are slow while
  * it empties, and writes are fast until it is full. So until the disk has
- * settled, a sample may only lower a read's price or raise a write's.
+ * settled, a sample may only lower a read's price or raise a write's, unless
+ * that rests on nothing better.
  */
 #ifndef WFQ_CORE_LEARN_H
 #define WFQ_CORE_LEARN_H
@@ -21,7 +22,7 @@ struct wfq_observation {
 	bool is_check;	/* others were stopped for this sample */
 };
 
-/* The sample in the making on a disk that has not settled. It lasts one turn. */
+/* The sample of reads in the making on a disk that has not settled. It lasts one turn. */
 struct wfq_early_sample {
 	const struct wfq_price *of;
 	struct wfq_sample sample;

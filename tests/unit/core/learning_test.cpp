@@ -128,11 +128,12 @@ TEST(Learning, AWriterIsRefundedForTheTurnThatFindsItsPriceTooHigh) {
     simulation.run(2 * second);
     const wfq_flow& flow = writer.group->flows[WFQ_LANE_WRITEBACK];
     for (wfq_price& price : simulation.sched.model.prices[flow.shape.class_index]) {
-        price.ns *= 8;
-        price.unchecked_ns = price.check_after_ns;
+        price.ns = 8 * flow.price_ns;
+        price.depth = flow.depth;
+        price.sampled = price.proven = true;
+        price.unchecked_ns = price.check_after_ns = 1;
     }
     simulation.run(3 * second);
-    std::cout << "Expected got " << 7 * simulation.mbps(writer) / alone_mbps(ssd(), small_writer) << " " << price_error(ssd(),writer) << "\n";
     EXPECT_GE(7 * simulation.mbps(writer) / alone_mbps(ssd(), small_writer), 0.85);
 }
 
