@@ -41,4 +41,14 @@ static inline void wfq_credit_spend(struct wfq_credit *credit, __u64 price,
 	credit->left += rounds * weight - price;
 }
 
+/* Take back @price, and the rounds that it drew on, since those decide the order. */
+static inline void wfq_credit_refund(struct wfq_credit *credit, __u64 price,
+				     __u64 weight)
+{
+	__u64 rounds = (credit->left + price) / weight;
+
+	credit->round -= rounds;
+	credit->left += price - rounds * weight;
+}
+
 #endif

@@ -151,7 +151,7 @@ void wfq_tree_charge(struct wfq_leaf *leaf, __s64 ns)
 			/* With no active sibling there is nobody to owe. */
 			level->round = wfq_later(level->round, entity->credit.round);
 		} else if (ns < 0) {
-			entity->credit.left -= ns;
+			wfq_credit_refund(&entity->credit, -ns, entity->weight);
 		} else {
 			advance_round(level, entity->credit.round);
 			if (!is_deep_in_debt(entity))
