@@ -24,7 +24,7 @@ static inline void wfq_backlog_add(struct wfq_backlog *backlog, struct wfq_flow 
 				   __u32 pages, __u64 price_ns, __u64 most_ns)
 {
 	if (!backlog->owner)
-		*backlog = (struct wfq_backlog){ .pages = pages };
+		*backlog = (struct wfq_backlog){ flow, pages, 0, 0 };
 	if (pages <= backlog->pages) {
 		backlog->owner = flow;
 		backlog->pages = pages;
