@@ -46,9 +46,10 @@ echo "$(</sys/block/modela/dev) default" >$cgroups/g1/io.wfq.weight
 label='100 against 9900'
 echo 1 | tee $cgroups/g[34]/cgroup.freeze >/dev/null
 group g2 9900
-sleep 0.2
-# A check of g1's price lends it 11 ms of the disk, which it takes over a second to repay.
-measure 4 g1 g2
+# A check of g1's price lends it 10 ms of the disk or more, which now takes a second to repay. One
+# that came just before the weights changed may have been longer.
+sleep 3
+measure 5 g1 g2
 check_share g1 1 0.4
 
 label='one group alone'

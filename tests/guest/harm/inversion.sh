@@ -8,7 +8,8 @@ mount_ext4
 declare -A pages_us reads_mbps
 skip=8192
 
-for name in mq-deadline wfq; do
+# Which reader locks each page is a race, so the time is summed over several fresh starts.
+for name in mq-deadline wfq mq-deadline wfq mq-deadline wfq mq-deadline wfq; do
     scheduler $name
     job hog deep --offset=6g --bs=512k --iodepth=8
     start_jobs 0.5
@@ -17,10 +18,13 @@ for name in mq-deadline wfq; do
     sleep 0.02
     began=${EPOCHREALTIME/./}
     (in_group heavy "${read_cached[@]}")
-    pages_us[$name]=$((${EPOCHREALTIME/./} - began))
+    pages_us[$name]=$((${pages_us[$name]:-0} + ${EPOCHREALTIME/./} - began))
     stop_jobs
     stop_background
+done
 
+for name in mq-deadline wfq; do
+    scheduler $name
     # A direct append takes the inode's lock for as long as its request waits.
     dd if=/dev/zero of=/run/fs/file bs=1M count=16 oflag=direct status=none
     job heavy random --filename=/run/fs/file --offset=0 --size=16m
