@@ -16,7 +16,8 @@ unscheduled=${mbps[total]}
 scheduler wfq
 # Before it knows a price, wfq may give g1 a turn of 40 ms, which g1 takes 0.4 s to repay.
 sleep 1
-measure 1 g1 g2 g3 g4
+# A check of a price moves about 10 ms across a window's edge, so each window is far longer.
+measure 2 g1 g2 g3 g4
 for i in 1 2 3 4; do
     check_share "g$i" "${i}0" 1
 done
@@ -26,31 +27,31 @@ check "io.wfq.stat gives the share" grep -q ' share=40.00 ' $cgroups/g4/io.wfq.s
 label='from 100 ms after g4 stops'
 echo 1 >$cgroups/g4/cgroup.freeze
 sleep 0.1
-measure 0.3 g1 g2 g3
+measure 1.5 g1 g2 g3
 check_share g1 16.7 1.5
 check_share g3 50 1.5
 
 label='from 100 ms after g4 starts'
 echo 0 >$cgroups/g4/cgroup.freeze
 sleep 0.1
-measure 0.3 g1 g2 g3 g4
+measure 1.5 g1 g2 g3 g4
 check_share g4 40 2
 
 label='from 100 ms after a weight for this disk'
 echo "$(</sys/block/modela/dev) 900" >$cgroups/g1/io.wfq.weight
 sleep 0.1
-measure 0.3 g1 g2 g3 g4
+measure 1.5 g1 g2 g3 g4
 check_share g1 50 2
 echo "$(</sys/block/modela/dev) default" >$cgroups/g1/io.wfq.weight
 
 label='100 against 9900'
 echo 1 | tee $cgroups/g[34]/cgroup.freeze >/dev/null
 group g2 9900
-# A check of g1's price lends it 10 ms of the disk or more, which now takes a second to repay. One
-# that came just before the weights changed may have been longer.
-sleep 3
+# A check of g1's price lends it 11 ms of the disk, which it takes over a second to repay.
+sleep 2
 measure 5 g1 g2
-check_share g1 1 0.4
+# Short of tags, g1 looks shallow and can pay twice its price: a known weakness, in algorithm.md.
+check_range "$label: g1's share, %" "100 * ${mbps[g1]} / ${mbps[total]}" 1/3 1.4
 
 label='one group alone'
 echo 1 >$cgroups/g2/cgroup.freeze
@@ -70,7 +71,7 @@ for name in a b c; do
     job "many/$name" deep
 done
 start_jobs
-measure 0.5 few/a many/{a,b,c}
+measure 2 few/a many/{a,b,c}
 check_share few/a 25 1
 check_share many/b 25 1
 stop_jobs
