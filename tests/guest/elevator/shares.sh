@@ -18,11 +18,11 @@ scheduler wfq
 sleep 1
 # A check of a price moves about 10 ms across a window's edge, so each window is far longer.
 measure 2 g1 g2 g3 g4
-# Selected under load, wfq can learn too high a latency, and the heaviest group then falls 1.4 points
-# short. The bounds leave room for that known weakness, which algorithm.md describes.
-for i in 1 2 3 4; do
-    check_share "g$i" "${i}0" 2
+for i in 1 2 3; do
+    check_share "g$i" "${i}0" 1
 done
+# The heaviest group can fall 1.4 points short: a known weakness, in algorithm.md.
+check_share g4 40 2
 check_range "$label: total against none" "${mbps[total]} / $unscheduled" 0.97
 check "io.wfq.stat gives the share" grep -q ' share=40.00 ' $cgroups/g4/io.wfq.stat
 
@@ -31,19 +31,19 @@ echo 1 >$cgroups/g4/cgroup.freeze
 sleep 0.1
 measure 1.5 g1 g2 g3
 check_share g1 16.7 1.5
-check_share g3 50 2
+check_share g3 50 1.5
 
 label='from 100 ms after g4 starts'
 echo 0 >$cgroups/g4/cgroup.freeze
 sleep 0.1
 measure 1.5 g1 g2 g3 g4
-check_share g4 40 2.5
+check_share g4 40 2
 
 label='from 100 ms after a weight for this disk'
 echo "$(</sys/block/modela/dev) 900" >$cgroups/g1/io.wfq.weight
 sleep 0.1
 measure 1.5 g1 g2 g3 g4
-check_share g1 50 2.5
+check_share g1 50 2
 echo "$(</sys/block/modela/dev) default" >$cgroups/g1/io.wfq.weight
 
 label='100 against 9900'
