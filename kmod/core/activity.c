@@ -107,6 +107,17 @@ void wfq_resume(struct wfq_sched *sched, struct wfq_flow *flow, __u64 cpu_wait_n
 	wfq_end_lease(sched, flow, cpu_wait_ns);
 }
 
+/* What a woken task was woken for, or any other task's request, has arrived. */
+void wfq_arrive(struct wfq_sched *sched, struct wfq_flow *flow, __u64 cpu_wait_ns)
+{
+	wfq_resume(sched, flow, cpu_wait_ns);
+	if (flow->waking) {
+		flow->waking = false;
+		sched->wakes--;
+		wfq_list_leave(&flow->expected.link);
+	}
+}
+
 static bool is_worth_idling_for(const struct wfq_sched *sched, const struct wfq_flow *flow)
 {
 	const struct wfq_turn *turn = &sched->turn;

@@ -8,4 +8,7 @@
 #include "account.c"
 #include "turns.c"
 #include "activity.c"
+#include "flight.c"
+#include "shared.c"
+#include "dispatch.c"
 #include "sched.c"

@@ -50,9 +50,10 @@
  * which the disk serves while the small read waits out its latency. On a hard
  * disk the same mix would seek all the time, so it takes turns.
  *
- * This file has a request's path. account.c has what a flow pays, turns.c has
- * the states, and activity.c has a flow's comings and goings. The mechanisms in
- * the folders know nothing of each other, and tuning.h has every constant.
+ * A request arrives here, is chosen in dispatch.c, and is followed to its end in
+ * flight.c. shared.c has flushes and the journal, account.c what a flow pays,
+ * turns.c the states, and activity.c a flow's comings and goings. The mechanisms
+ * in the folders know nothing of each other, and tuning.h has every constant.
  */
 #include "steps.h"
 
@@ -128,270 +129,6 @@ void wfq_sched_advance(struct wfq_sched *sched, __u64 now)
 	wfq_expire(sched);
 }
 
-/* How urgently a use of @flow's price calls for checking it. */
-static __u64 unchecked_ns(const struct wfq_sched *sched, const struct wfq_flow *flow,
-			  const struct wfq_price *price)
-{
-	const struct wfq_class *c = &sched->model.figures.classes[flow->shape.class_index];
-
-	/* A flow that is held back may only seem to have its due, by a price that is too high. */
-	if (!sched->tree.root->awaited.least && !flow->queued)
-		return flow->price_ns / WFQ_CALM_CHECKS;
-	/* Among flows that fill the disk with like requests, an error changes no share. */
-	if (!sched->turn.holder && wfq_is_owed(sched, flow) && wfq_price_is_founded(c, price) &&
-	    flow->shape.class_index == sched->last_shape.class_index &&
-	    wfq_is_saturating(c, c->cost_ns, flow->depth))
-		return 0;
-	return flow->price_ns;
-}
-
-/* Prices @io, charges for it, and counts it as in flight. */
-static void account(struct wfq_sched *sched, struct wfq_flow *flow, const struct wfq_io *io,
-		    struct wfq_ticket *ticket)
-{
-	struct wfq_group *group = wfq_group_of_flow(flow);
-	__u32 depth = wfq_priced_depth(sched, flow);
-	__u64 end = io->sector + (io->bytes >> 9);
-	struct wfq_price *price;
-	bool sequential = false;
-
-	if (io->op != WFQ_OP_DISCARD) {
-		sequential = io->sector == READ_ONCE(flow->stream_end[io->op]);
-		WRITE_ONCE(flow->stream_end[io->op], end);
-	}
-	flow->shape = wfq_shape_of(io, sequential);
-	flow->price_ns = wfq_price_ns(&sched->model, flow->shape, depth);
-	flow->fill = wfq_fill(&sched->model, flow->shape);
-	flow->wrote = io->op == WFQ_OP_WRITE;
-	price = wfq_price_of(&sched->model, flow->shape, depth);
-	price->unchecked_ns += unchecked_ns(sched, flow, price);
-	wfq_charge(sched, flow, flow->price_ns, io->bytes);
-
-	ticket->price_ns = flow->price_ns;
-	ticket->shape = flow->shape;
-	ticket->fill = flow->fill;
-	ticket->pages = wfq_min(io->bytes >> 12, 0xffff);
-	ticket->generation = sched->overdue.generation;
-	ticket->unloaded = !sched->in_flight;
-	ticket->resumed = sequential && io->sector != sched->disk_end;
-
-	if (flow != sched->turn.holder) {
-		sched->turn.disturbed = true;
-	} else {
-		sched->turn.sent_ns += flow->price_ns;
-		if (!flow->in_flight) {
-			sched->turn.timed_at = sched->now;
-			sched->turn.disturbed = sched->in_flight || wfq_has_shared_work(sched);
-		}
-	}
-	if (!flow->in_flight++)
-		flow->unanswered = true;
-	if (!sched->in_flight++)
-		sched->progress_at = sched->now;
-	sched->depth.fill += flow->fill;
-	sched->disk_end = end;
-	sched->last_shape = flow->shape;
-	sched->holds.sent_at = sched->now;
-	wfq_rate_count(&sched->rate, 1, sched->now);
-	group->stats.bytes[io->op] += io->bytes;
-	group->stats.requests[io->op]++;
-	if (flow->wrote)
-		wfq_flush_credit_earn(&group->flush_credit);
-}
-
-bool wfq_sched_admits(struct wfq_sched *sched, struct wfq_flow *flow, __u32 plugged, __u32 held)
-{
-	__u32 share = WFQ_WHOLE / 2;
-
-	if (!flow->active || held >= wfq_tag_limit(sched->tags))
-		return false;
-	if (flow != sched->turn.holder || sched->active == 1)
-		share = wfq_share(sched, flow);
-	return flow->queued + plugged < wfq_tag_quota(sched->tags, share);
-}
-
-static void wake_if_admitted(struct wfq_sched *sched, struct wfq_flow *flow)
-{
-	/* A sleeper with an empty queue may have a request that cannot be queued. */
-	if (!flow->sleepers || flow->waking || !flow->queued)
-		return;
-	/* Tasks that find room in the pool could otherwise pass a sleeper for ever. */
-	if (!flow->ahead || wfq_sched_admits(sched, flow, flow->queued / 2, 0))
-		wfq_wake(sched, flow);
-}
-
-static void dequeue(struct wfq_flow *flow)
-{
-	wfq_group_of_flow(flow)->stats.queued--;
-	flow->queued--;
-	if (flow->ahead)
-		flow->ahead--;
-}
-
-static void send(struct wfq_sched *sched, struct wfq_flow *flow)
-{
-	struct wfq_stats *stats = &wfq_group_of_flow(flow)->stats;
-	struct wfq_ticket *ticket;
-	struct wfq_io io;
-
-	wfq_end_lease(sched, flow, 0);
-	ticket = wfq_host_send(sched, flow, &io);
-	wfq_stats_update_held(stats, &sched->holds, sched->now);
-	dequeue(flow);
-	wfq_list_leave(&flow->waiting.link);
-	account(sched, flow, &io, ticket);
-	wfq_grant_lease(sched, flow, &io);
-	while (flow->queued && flow->lease.granted && wfq_host_send_leased(sched, flow))
-		dequeue(flow);
-	wake_if_admitted(sched, flow);
-	if (ticket->untracked)
-		wfq_sched_complete(sched, flow, ticket, false);
-}
-
-/*
- * Sends a request of @flow or, if it has only sleepers, asks for one. That one
- * goes as it arrives. If it were held, it could take the last tag, which the
- * flow that it is held for needs.
- */
-static void serve(struct wfq_sched *sched, struct wfq_flow *flow)
-{
-	flow->picked = !flow->queued;
-	if (flow->queued)
-		send(sched, flow);
-	else
-		wfq_wake(sched, flow);
-	wfq_place(sched, flow);
-}
-
-static struct wfq_flow *hold(struct wfq_sched *sched, enum wfq_hold reason)
-{
-	if (sched->holds.reason != reason) {
-		sched->holds.reason = reason;
-		wfq_host_trace(sched, WFQ_EVENT_HOLD);
-	}
-	return NULL;
-}
-
-static struct wfq_flow *pick_in_turn(struct wfq_sched *sched)
-{
-	const struct wfq_turn *turn = &sched->turn;
-	struct wfq_flow *holder = turn->holder;
-
-	if (turn->stage == WFQ_TURN_OPEN && wfq_is_listed(&holder->waiting.link) &&
-	    !wfq_is_bounded(sched, holder))
-		return holder;
-	if (sched->active == 1)
-		return hold(sched, WFQ_HOLD_DEPTH);
-	if (!turn->wants_sample)
-		return hold(sched, WFQ_HOLD_TURN);
-	return hold(sched, turn->stage == WFQ_TURN_OPEN && wfq_before(sched->now, turn->settled_at) ?
-			   WFQ_HOLD_SETTLE : WFQ_HOLD_MEASURE);
-}
-
-static struct wfq_flow *pick(struct wfq_sched *sched)
-{
-	struct wfq_flow *first = wfq_update_turn(sched);
-	/* A task that has been woken needs room too. */
-	bool full = sched->in_flight + sched->wakes >= sched->disk_depth;
-
-	if (!wfq_list_first(&sched->waiting))
-		return NULL;
-	if (sched->turn.holder) {
-		first = pick_in_turn(sched);
-		if (first && full)
-			return hold(sched, sched->active > 1 ? WFQ_HOLD_TURN : WFQ_HOLD_DEPTH);
-		return first;
-	}
-	if (!first)
-		return hold(sched, WFQ_HOLD_SHARE);
-	if (full || wfq_depth_is_full(&sched->depth, first->in_flight, first->fill,
-				      wfq_is_owed(sched, first), sched->now))
-		return hold(sched, WFQ_HOLD_DEPTH);
-	return first;
-}
-
-/* @flow has been served out of order. A sleeper's price is known only once its request comes. */
-static void pay_overdue(struct wfq_sched *sched, struct wfq_flow *flow, bool lent)
-{
-	struct wfq_overdue *overdue = &sched->overdue;
-	__u64 ns = flow->picked ? 0 : flow->price_ns + 2 * sched->model.figures.switch_ns;
-
-	flow->overdue = flow->picked;
-	wfq_overdue_spend(overdue, wfq_max(ns, WFQ_GUESSED_LATENCY_NS),
-			  lent ? wfq_share(sched, overdue->lender) : 0, sched->now);
-}
-
-/* Returns true if it served the flow that has waited longest, out of order. */
-static bool serve_overdue(struct wfq_sched *sched)
-{
-	struct wfq_wait *wait = wfq_first_wait(&sched->waiting);
-	struct wfq_overdue *overdue = &sched->overdue;
-	struct wfq_flow *flow;
-	bool lent;
-
-	if (!wait)
-		return false;
-	flow = container_of(wait, struct wfq_flow, waiting);
-	if (!overdue->stalled) {
-		if (wfq_before(sched->now, overdue->next_at))
-			return false;
-		lent = wait->since != sched->now && wfq_is_lending(sched);
-		if (wfq_before(sched->now, wfq_overdue_at(overdue, wait->since, lent)))
-			return false;
-		if (sched->in_flight && sched->now - sched->progress_at >= WFQ_STALL_NS) {
-			overdue->stalled = sched->in_flight;
-			overdue->generation++;
-		}
-		serve(sched, flow);
-		pay_overdue(sched, flow, lent);
-		return true;
-	}
-	if (sched->in_flight >= sched->disk_depth + overdue->stalled)
-		return false;
-	serve(sched, flow);
-	return true;
-}
-
-static __u64 next_deadline(const struct wfq_sched *sched, const struct wfq_wait *longest)
-{
-	const struct wfq_wait *pause = wfq_first_wait(&sched->pausing);
-	const struct wfq_wait *wake = wfq_first_wait(&sched->waking);
-	const struct wfq_wait *quiet = wfq_first_wait(&sched->quiet);
-	__u64 at = wfq_overdue_at(&sched->overdue, longest->since, false);
-
-	/* While the disk is stalled, only a completion can make room. */
-	if (sched->overdue.stalled)
-		at = sched->now + WFQ_STALL_NS;
-	if (pause)
-		at = wfq_earlier(at, pause->since + wfq_max(sched->settings.slice_idle_ns, 1));
-	if (wake)
-		at = wfq_earlier(at, wake->since + WFQ_WAKE_NS);
-	return quiet ? wfq_earlier(at, quiet->since + WFQ_LINGER_NS) : at;
-}
-
-bool wfq_sched_run(struct wfq_sched *sched, __u64 *deadline)
-{
-	const struct wfq_wait *longest;
-	struct wfq_flow *flow;
-	int left;
-
-	for (left = WFQ_BATCH; left; left--) {
-		if (serve_overdue(sched))
-			continue;
-		flow = pick(sched);
-		if (!flow)
-			break;
-		serve(sched, flow);
-	}
-	/* A woken task may never bring a request, and other sleepers wait behind it. */
-	longest = wfq_first_wait(&sched->waiting);
-	if (!longest)
-		longest = wfq_first_wait(&sched->waking);
-	if (longest)
-		*deadline = left ? next_deadline(sched, longest) : sched->now;
-	return longest;
-}
-
 void wfq_sched_sleep(struct wfq_sched *sched, struct wfq_flow *flow, __u64 cpu_wait_ns)
 {
 	struct wfq_stats *stats = &wfq_group_of_flow(flow)->stats;
@@ -404,31 +141,20 @@ void wfq_sched_sleep(struct wfq_sched *sched, struct wfq_flow *flow, __u64 cpu_w
 	wfq_place(sched, flow);
 }
 
-/* What a woken task was woken for, or any other task's request, has arrived. */
-static void arrive(struct wfq_sched *sched, struct wfq_flow *flow, __u64 cpu_wait_ns)
-{
-	wfq_resume(sched, flow, cpu_wait_ns);
-	if (flow->waking) {
-		flow->waking = false;
-		sched->wakes--;
-		wfq_list_leave(&flow->expected.link);
-	}
-}
-
 void wfq_sched_submit(struct wfq_sched *sched, struct wfq_flow *flow, __u64 cpu_wait_ns)
 {
 	struct wfq_stats *stats = &wfq_group_of_flow(flow)->stats;
 	bool changed = !flow->queued || flow->waking || flow->lease.granted;
 
-	arrive(sched, flow, cpu_wait_ns);
+	wfq_arrive(sched, flow, cpu_wait_ns);
 	if (!stats->queued)
 		wfq_stats_update_held(stats, &sched->holds, sched->now);
 	stats->queued++;
 	flow->queued++;
 	if (flow->picked) {
-		serve(sched, flow);
+		wfq_serve(sched, flow);
 		if (flow->overdue)
-			pay_overdue(sched, flow, wfq_is_lending(sched));
+			wfq_pay_overdue(sched, flow, wfq_is_lending(sched));
 	} else if (changed) {
 		wfq_place(sched, flow);
 	}
@@ -437,128 +163,10 @@ void wfq_sched_submit(struct wfq_sched *sched, struct wfq_flow *flow, __u64 cpu_
 void wfq_sched_send_now(struct wfq_sched *sched, struct wfq_flow *flow, const struct wfq_io *io,
 			struct wfq_ticket *ticket, __u64 cpu_wait_ns)
 {
-	arrive(sched, flow, cpu_wait_ns);
+	wfq_arrive(sched, flow, cpu_wait_ns);
 	flow->picked = false;
-	account(sched, flow, io, ticket);
+	wfq_note_sent(sched, flow, io, ticket);
 	wfq_place(sched, flow);
-}
-
-static void note_depth(const struct wfq_sched *sched, struct wfq_flow *flow)
-{
-	__u32 depth = wfq_clamp(flow->queued + flow->in_flight + flow->sleepers, 1,
-				wfq_clamp(sched->disk_depth, 1, WFQ_MAX_DEPTH));
-
-	depth = wfq_min(depth, wfq_depth_limit(sched, flow));
-	if (!flow->lease.granted)
-		flow->depth = wfq_blend(flow->depth, depth * WFQ_DEPTH_ONE, 2 * WFQ_BLEND_PARTS);
-	/* Rounding would otherwise leave the average just short of a steady depth. */
-	if (flow->depth >= depth * WFQ_DEPTH_ONE - WFQ_BLEND_PARTS &&
-	    flow->depth <= depth * WFQ_DEPTH_ONE + WFQ_BLEND_PARTS)
-		flow->depth = depth * WFQ_DEPTH_ONE;
-}
-
-void wfq_sched_complete(struct wfq_sched *sched, struct wfq_flow *flow,
-			const struct wfq_ticket *ticket, bool timed)
-{
-	if (sched->overdue.stalled && ticket->generation != sched->overdue.generation)
-		sched->overdue.stalled--;
-	if (timed && sched->model.seeks && wfq_is_write(ticket->shape))
-		wfq_charge_backlog(sched, flow, ticket);
-	if (timed && flow == sched->turn.holder)
-		wfq_time_completion(sched, ticket);
-	else
-		sched->turn.disturbed = true;
-	if (wfq_is_overlapping(sched))
-		wfq_overlap_earn(&sched->overlap, ticket->price_ns);
-	wfq_overlap_note_price(&sched->overlap, ticket->price_ns);
-	if (wfq_is_write(ticket->shape))
-		wfq_turns_note_write(&sched->turns, (__u32)ticket->pages << 12, sched->now);
-	if (flow->unanswered && !ticket->unloaded && !flow->queued && !flow->sleepers &&
-	    flow->lane != WFQ_LANE_WRITEBACK && !flow->lease.granted)
-		wfq_depth_note_wait(&sched->depth, sched->now - flow->resumed_at,
-				    wfq_latency_ns(&sched->model, ticket->shape), sched->now);
-	note_depth(sched, flow);
-	wfq_note_progress(sched, flow, ticket->price_ns, 0);
-	wfq_idle_earn_excuse(&flow->idle, ticket->price_ns);
-
-	flow->unanswered = false;
-	flow->visiting = false;
-	flow->in_flight--;
-	sched->in_flight--;
-	sched->depth.fill -= ticket->fill;
-	sched->progress_at = sched->now;
-	wfq_pause_if_dry(sched, flow);
-	wfq_place(sched, flow);
-}
-
-void wfq_sched_send_shared(struct wfq_sched *sched, struct wfq_group *group,
-			   const struct wfq_io *io)
-{
-	group->stats.bytes[io->op] += io->bytes;
-	group->stats.requests[io->op]++;
-	wfq_flush_credit_earn(&group->flush_credit);
-	sched->shared.in_flight++;
-	sched->turn.disturbed = true;
-}
-
-void wfq_sched_complete_shared(struct wfq_sched *sched)
-{
-	sched->shared.in_flight--;
-	sched->shared.ended_at = sched->now;
-}
-
-void wfq_sched_flush(struct wfq_sched *sched, struct wfq_flow *flow, __u64 cpu_wait_ns)
-{
-	static const struct wfq_flow journal;
-	struct wfq_turn *turn = &sched->turn;
-	__u64 price_ns = sched->model.figures.flush_ns;
-
-	/* Flushes that are on their way together are merged into one. */
-	if (sched->shared.flusher == flow)
-		price_ns = 0;
-	if (!sched->shared.flusher)
-		sched->shared.flush_began = sched->now;
-	if (flow) {
-		arrive(sched, flow, cpu_wait_ns);
-		wfq_flush_credit_spend(&wfq_group_of_flow(flow)->flush_credit);
-		flow->wrote = true;
-		flow->picked = false;
-		/* In its own turn, the time of a pause for the flush is on the clock. */
-		if (flow != turn->holder || !wfq_takes_turns(sched) ||
-		    wfq_before(sched->now, turn->settled_at) || wfq_flow_has_outstanding(flow))
-			wfq_charge(sched, flow, price_ns, 0);
-		if (wfq_is_overlapping(sched))
-			wfq_overlap_earn(&sched->overlap, price_ns);
-		wfq_note_progress(sched, flow, price_ns, 0);
-		wfq_pause_if_dry(sched, flow);
-		wfq_place(sched, flow);
-	}
-	sched->shared.flusher = flow ? flow : &journal;
-	turn->disturbed = true;
-}
-
-void wfq_sched_flushed(struct wfq_sched *sched)
-{
-	struct wfq_shared *shared = &sched->shared;
-	struct wfq_turn *turn = &sched->turn;
-	__u64 began = wfq_later(shared->flush_began, sched->progress_at);
-	/* A flush does not wait for writes that came after it. */
-	bool emptied = shared->flusher && !wfq_before(shared->flush_began, sched->turns.written_at);
-
-	if (turn->holder && turn->stage != WFQ_TURN_OPENING) {
-		/* What its cached writes took was in their price. */
-		if (shared->flusher == turn->holder && !wfq_before(began, turn->settled_at))
-			wfq_learn_flush(&sched->model, wfq_less(sched->now - began, turn->cached_ns));
-		if (emptied || !wfq_before(shared->flush_began, turn->began))
-			turn->settled_at = wfq_earlier(turn->settled_at, sched->now);
-		turn->writing_since = sched->now;
-	}
-	if (emptied) {
-		sched->turns.hidden_until = sched->now;
-		sched->backlog.owner = NULL;
-	}
-	shared->flusher = NULL;
-	shared->ended_at = sched->now;
 }
 
 __u32 wfq_sched_report(struct wfq_sched *sched, struct wfq_group *group)

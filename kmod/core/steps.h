@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 OR MIT */
-/* What the four files of the scheduler call in each other, lowest first. */
+/* What the files of the scheduler call in each other, lowest first. */
 #ifndef WFQ_CORE_STEPS_H
 #define WFQ_CORE_STEPS_H
 
@@ -22,10 +22,19 @@ void wfq_time_completion(struct wfq_sched *sched, const struct wfq_ticket *ticke
 
 /* activity.c */
 void wfq_resume(struct wfq_sched *sched, struct wfq_flow *flow, __u64 cpu_wait_ns);
+void wfq_arrive(struct wfq_sched *sched, struct wfq_flow *flow, __u64 cpu_wait_ns);
 void wfq_pause_if_dry(struct wfq_sched *sched, struct wfq_flow *flow);
 void wfq_wake(struct wfq_sched *sched, struct wfq_flow *flow);
 void wfq_expire(struct wfq_sched *sched);
 bool wfq_is_lending(const struct wfq_sched *sched);
+
+/* flight.c */
+void wfq_note_sent(struct wfq_sched *sched, struct wfq_flow *flow, const struct wfq_io *io,
+		   struct wfq_ticket *ticket);
+
+/* dispatch.c */
+void wfq_serve(struct wfq_sched *sched, struct wfq_flow *flow);
+void wfq_pay_overdue(struct wfq_sched *sched, struct wfq_flow *flow, bool lent);
 
 static inline __u32 wfq_share(struct wfq_sched *sched, struct wfq_flow *flow)
 {

@@ -1,0 +1,73 @@
+// SPDX-License-Identifier: GPL-2.0 OR MIT
+/* Journal writes and flushes, which nothing holds. */
+#include "steps.h"
+
+void wfq_sched_send_shared(struct wfq_sched *sched, struct wfq_group *group,
+			   const struct wfq_io *io)
+{
+	group->stats.bytes[io->op] += io->bytes;
+	group->stats.requests[io->op]++;
+	wfq_flush_credit_earn(&group->flush_credit);
+	sched->shared.in_flight++;
+	sched->turn.disturbed = true;
+}
+
+void wfq_sched_complete_shared(struct wfq_sched *sched)
+{
+	sched->shared.in_flight--;
+	sched->shared.ended_at = sched->now;
+}
+
+void wfq_sched_flush(struct wfq_sched *sched, struct wfq_flow *flow, __u64 cpu_wait_ns)
+{
+	static const struct wfq_flow journal;
+	struct wfq_turn *turn = &sched->turn;
+	__u64 price_ns = sched->model.figures.flush_ns;
+
+	/* Flushes that are on their way together are merged into one. */
+	if (sched->shared.flusher == flow)
+		price_ns = 0;
+	if (!sched->shared.flusher)
+		sched->shared.flush_began = sched->now;
+	if (flow) {
+		wfq_arrive(sched, flow, cpu_wait_ns);
+		wfq_flush_credit_spend(&wfq_group_of_flow(flow)->flush_credit);
+		flow->wrote = true;
+		flow->picked = false;
+		/* In its own turn, the time of a pause for the flush is on the clock. */
+		if (flow != turn->holder || !wfq_takes_turns(sched) ||
+		    wfq_before(sched->now, turn->settled_at) || wfq_flow_has_outstanding(flow))
+			wfq_charge(sched, flow, price_ns, 0);
+		if (wfq_is_overlapping(sched))
+			wfq_overlap_earn(&sched->overlap, price_ns);
+		wfq_note_progress(sched, flow, price_ns, 0);
+		wfq_pause_if_dry(sched, flow);
+		wfq_place(sched, flow);
+	}
+	sched->shared.flusher = flow ? flow : &journal;
+	turn->disturbed = true;
+}
+
+void wfq_sched_flushed(struct wfq_sched *sched)
+{
+	struct wfq_shared *shared = &sched->shared;
+	struct wfq_turn *turn = &sched->turn;
+	__u64 began = wfq_later(shared->flush_began, sched->progress_at);
+	/* A flush does not wait for writes that came after it. */
+	bool emptied = shared->flusher && !wfq_before(shared->flush_began, sched->turns.written_at);
+
+	if (turn->holder && turn->stage != WFQ_TURN_OPENING) {
+		/* What its cached writes took was in their price. */
+		if (shared->flusher == turn->holder && !wfq_before(began, turn->settled_at))
+			wfq_learn_flush(&sched->model, wfq_less(sched->now - began, turn->cached_ns));
+		if (emptied || !wfq_before(shared->flush_began, turn->began))
+			turn->settled_at = wfq_earlier(turn->settled_at, sched->now);
+		turn->writing_since = sched->now;
+	}
+	if (emptied) {
+		sched->turns.hidden_until = sched->now;
+		sched->backlog.owner = NULL;
+	}
+	shared->flusher = NULL;
+	shared->ended_at = sched->now;
+}
