@@ -17,6 +17,7 @@ static void follow_queue(struct wfq_disk *disk)
 	disk->sched.disk_depth = min_not_zero(depth, device_depth);
 	disk->sched.tags = READ_ONCE(q->nr_requests);
 	disk->sched.model.seeks = compat_is_rotational(q);
+	disk->sched.model.write_cache = bdev_write_cache(q->disk->part0);
 }
 
 void wfq_lock(struct wfq_disk *disk, unsigned long *flags)
@@ -73,10 +74,10 @@ u64 wfq_note_task(struct wfq_blkg *group)
 	return waited_ns;
 }
 
-bool wfq_host_is_blocked(struct wfq_group *group)
+enum wfq_task_state wfq_host_task_state(struct wfq_group *group)
 {
 	struct task_struct *task;
-	unsigned int state = 0;
+	unsigned int state = TASK_INTERRUPTIBLE;
 
 	rcu_read_lock();
 	task = pid_task(find_pid_ns(wfq_blkg_of(group)->last_submitter, &init_pid_ns),
@@ -84,7 +85,9 @@ bool wfq_host_is_blocked(struct wfq_group *group)
 	if (task && !(task->flags & PF_KTHREAD))
 		state = READ_ONCE(task->__state);
 	rcu_read_unlock();
-	return (state & (TASK_UNINTERRUPTIBLE | TASK_NOLOAD)) == TASK_UNINTERRUPTIBLE;
+	if ((state & (TASK_UNINTERRUPTIBLE | TASK_NOLOAD)) == TASK_UNINTERRUPTIBLE)
+		return WFQ_TASK_BLOCKED;
+	return state == TASK_RUNNING ? WFQ_TASK_RUNNABLE : WFQ_TASK_OTHER;
 }
 
 void wfq_host_get(struct wfq_flow *flow)

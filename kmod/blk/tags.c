@@ -74,6 +74,16 @@ static bool is_admitted(struct wfq_disk *disk, struct wfq_queue *queue, struct w
 	       (!(opf & REQ_FUA) && wfq_flush_is_free(&wfq_group_of_flow(flow)->flush_credit));
 }
 
+/* Such a request is not held, so it needs none of the tags that held ones may have. */
+static bool will_be_leased(struct wfq_flow *flow, blk_opf_t opf)
+{
+	enum req_op op = opf & REQ_OP_MASK;
+
+	return (op == REQ_OP_READ || op == REQ_OP_WRITE) && !op_is_flush(opf) &&
+	       wfq_lease_has_room(&flow->lease, op == REQ_OP_READ ? WFQ_OP_READ : WFQ_OP_WRITE,
+				  current->plug ? current->plug->rq_count : 0);
+}
+
 static noinline void admit(struct wfq_disk *disk, struct wfq_queue *queue, blk_opf_t opf,
 			   struct blk_mq_alloc_data *data)
 {
@@ -83,6 +93,10 @@ static noinline void admit(struct wfq_disk *disk, struct wfq_queue *queue, blk_o
 	unsigned long flags;
 	bool admitted;
 
+	if (will_be_leased(flow, opf)) {
+		wfq_blkg_put(group);
+		return;
+	}
 	wfq_lock(disk, &flags);
 	admitted = is_admitted(disk, queue, flow, opf);
 	if (!admitted && !(data->flags & BLK_MQ_REQ_NOWAIT)) {

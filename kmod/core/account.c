@@ -46,31 +46,9 @@ void wfq_note_progress(struct wfq_sched *sched, struct wfq_flow *flow, __u64 ns,
 		       wfq_less(cpu_wait_ns, WFQ_IO_CPU_WAIT_NS));
 }
 
-/* A write has completed on a disk that seeks, and still counts as in flight. */
-void wfq_charge_backlog(struct wfq_sched *sched, struct wfq_flow *flow,
-			const struct wfq_ticket *ticket)
+static bool is_shallow(const struct wfq_flow *flow)
 {
-	struct wfq_backlog *backlog = &sched->backlog;
-	struct wfq_flow *owner = backlog->owner;
-	__u64 took_ns = wfq_min(sched->now - sched->progress_at, WFQ_STALL_NS);
-	__u64 seek_ns = wfq_least_price_ns(&sched->model, ticket->shape);
-	__u64 transfer_ns = ticket->pages * WFQ_PLATTER_PAGE_NS;
-	bool behind_another = owner && owner != flow;
-	__u64 price_ns = ticket->price_ns, unpaid_ns = 0;
-
-	/* An array of disks is faster than one, so this is only a ceiling. */
-	if (behind_another)
-		price_ns = wfq_min(wfq_max(price_ns, took_ns), seek_ns + transfer_ns);
-	if (seek_ns > transfer_ns && took_ns < seek_ns / WFQ_CACHED_FACTOR)
-		wfq_backlog_add(backlog, flow, ticket->pages, price_ns, seek_ns * WFQ_SORTING_GAIN);
-	else if (owner)
-		unpaid_ns = wfq_backlog_draw(backlog, price_ns, took_ns);
-	if (!behind_another)
-		return;
-	sched->turn.disturbed = true;
-	wfq_charge(sched, flow, wfq_since(price_ns, ticket->price_ns), 0);
-	wfq_charge(sched, owner, unpaid_ns, 0);
-	wfq_place(sched, owner);
+	return 2 * flow->depth < 3 * WFQ_DEPTH_ONE;
 }
 
 /* @flow has just sent @io. */
@@ -79,13 +57,17 @@ void wfq_grant_lease(struct wfq_sched *sched, struct wfq_flow *flow, const struc
 	__u64 price_ns = flow->price_ns;
 	__u32 requests;
 
-	if (!wfq_rate_allows_leases(&sched->rate, sched->now) || flow->lane == WFQ_LANE_WRITEBACK ||
+	if (!wfq_leases_are_open(sched->now) || flow->lane == WFQ_LANE_WRITEBACK ||
 	    (sched->active > 1 && (sched->turn.holder || wfq_takes_turns(sched))))
 		return;
 	/* The pauses within a lease are not seen. */
-	if (2 * flow->depth < 3 * WFQ_DEPTH_ONE)
-		price_ns += flow->idle.think_ns;
-	requests = wfq_lease_grant(&flow->lease, io, price_ns);
+	if (is_shallow(flow))
+		price_ns += wfq_max(flow->idle.think_ns, WFQ_LEASE_THINK_NS);
+	/* Without leases, the scheduler's own cost could keep a fast disk below the rate. */
+	if (!sched->rate.fast && (flow->price_ns > WFQ_FAST_REQUEST_NS || flow->starved ||
+				  !wfq_usual_price(sched, flow)->sampled))
+		return;
+	requests = wfq_lease_grant(&flow->lease, io, price_ns, sched->now);
 	if (!requests)
 		return;
 	wfq_charge(sched, flow, requests * price_ns, (__s64)requests * io->bytes);
@@ -93,6 +75,19 @@ void wfq_grant_lease(struct wfq_sched *sched, struct wfq_flow *flow, const struc
 					      sched->now + WFQ_MIN_SETTLE_NS);
 	sched->turn.disturbed = true;
 	sched->turn.settled_at = sched->turns.hidden_until;
+}
+
+/* A task that waits for each request would be no slower alone than it was in its lease. */
+static __s64 worth_ns(const struct wfq_sched *sched, const struct wfq_flow *flow, __u64 requests,
+		      __u64 cpu_wait_ns)
+{
+	const struct wfq_class *c = &sched->model.figures.classes[flow->shape.class_index];
+	__u64 ns = requests * flow->lease.price_ns;
+
+	if (!is_shallow(flow))
+		return ns;
+	return wfq_min(ns, wfq_max(wfq_less(sched->now - flow->lease.granted_at, cpu_wait_ns),
+				   requests * wfq_scale(c->cost_ns, flow->shape.units)));
 }
 
 void wfq_end_lease(struct wfq_sched *sched, struct wfq_flow *flow, __u64 cpu_wait_ns)
@@ -111,9 +106,8 @@ void wfq_end_lease(struct wfq_sched *sched, struct wfq_flow *flow, __u64 cpu_wai
 	wfq_rate_count(&sched->rate, requests, sched->now);
 	if (op == WFQ_OP_WRITE)
 		wfq_turns_note_write(&sched->turns, (__u32)used, sched->now);
-	if (requests != wfq_lease_requests(granted))
-		wfq_charge(sched, flow, -price_ns * wfq_lease_requests(granted - used),
-			   -(__s64)(__u32)(granted - used));
+	wfq_charge(sched, flow, worth_ns(sched, flow, requests, cpu_wait_ns) -
+		   price_ns * wfq_lease_requests(granted), -(__s64)(__u32)(granted - used));
 	wfq_note_progress(sched, flow, requests * price_ns, cpu_wait_ns);
 	if (!sched->turn.holder)
 		wfq_overlap_earn(&sched->overlap, requests * price_ns);

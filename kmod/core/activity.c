@@ -7,7 +7,7 @@ static void activate(struct wfq_sched *sched, struct wfq_flow *flow)
 	struct wfq_group *group = wfq_group_of_flow(flow);
 	/* Between its turns, writeback may run short of dirty pages through no wish of its own. */
 	bool interrupted = flow->lane == WFQ_LANE_WRITEBACK && wfq_takes_turns(sched) &&
-			   sched->now - flow->idle.paused_at < WFQ_MAX_ROUND_NS;
+			   sched->now - flow->idle.paused_at < wfq_round_ns(&sched->model);
 
 	wfq_host_get(flow);
 	if (!group->own.active_weight)
@@ -29,12 +29,10 @@ static void deactivate(struct wfq_sched *sched, struct wfq_flow *flow)
 		sched->overdue.lender = NULL;
 	if (flow == sched->turns.writer)
 		sched->turns.writer = NULL;
-	if (flow == sched->backlog.owner)
-		sched->backlog.owner = NULL;
 	if (flow->heavy && sched->overlap.failed)
 		wfq_overlap_hasten(&sched->overlap);
 	wfq_list_leave(&flow->expected.link);
-	wfq_list_leave(&flow->quiet.link);
+	wfq_list_leave(&flow->silent.link);
 	wfq_tree_deactivate(&sched->tree, &flow->leaf);
 	flow->active = false;
 	if (!--sched->active)
@@ -63,9 +61,9 @@ static void stop_idling(struct wfq_sched *sched, struct wfq_flow *flow, __u64 cp
 	ns -= cpu_wait_ns;
 	if (wfq_is_overlapping(sched))
 		wfq_overlap_earn(&sched->overlap, ns);
-	ns += wfq_idle_excuse(&flow->idle, cpu_wait_ns);
-	if (flow == turn->holder && wfq_takes_turns(sched) &&
-	    !wfq_before(flow->idle.paused_at, turn->settled_at))
+	/* While others were sending, its wait for a CPU cost them nothing. */
+	ns += wfq_idle_excuse(&flow->idle, wfq_min(cpu_wait_ns, sched->now - sched->holds.sent_at));
+	if (wfq_pays_for_pause(sched, flow, flow->idle.paused_at))
 		ns = wfq_turn_correct(turn, 0, ns + shared_ns, false, false);
 	wfq_charge(sched, flow, ns, 0);
 }
@@ -98,7 +96,7 @@ void wfq_resume(struct wfq_sched *sched, struct wfq_flow *flow, __u64 cpu_wait_n
 		if (!flow->active)
 			activate(sched, flow);
 		end_pause(sched, flow, cpu_wait_ns);
-		wfq_list_leave(&flow->quiet.link);
+		wfq_list_leave(&flow->silent.link);
 		wfq_list_leave(&flow->expected.link);
 		flow->busy = true;
 		flow->resumed_at = sched->now;
@@ -149,7 +147,7 @@ void wfq_pause_if_dry(struct wfq_sched *sched, struct wfq_flow *flow)
 	flow->idle.shared_ns = sched->shared.ns;
 	flow->idle.idling = is_worth_idling_for(sched, flow);
 	wfq_wait_from(&sched->pausing, &flow->expected, sched->now);
-	wfq_wait_from(&sched->quiet, &flow->quiet, sched->now);
+	wfq_wait_from(&sched->quiet, &flow->silent, sched->now);
 }
 
 /* One sleeper at a time, since nothing is charged until its request arrives. */
@@ -184,7 +182,7 @@ static bool is_blocked_by_others(const struct wfq_sched *sched, const struct wfq
 		if (group->flows[lane].busy)
 			return false;
 	return flow->lane != WFQ_LANE_WRITEBACK && !awaits_shared_work(sched, flow) &&
-	       wfq_host_is_blocked(group);
+	       wfq_host_task_state(group) == WFQ_TASK_BLOCKED;
 }
 
 bool wfq_is_lending(const struct wfq_sched *sched)
@@ -194,11 +192,22 @@ bool wfq_is_lending(const struct wfq_sched *sched)
 	return lender && !lender->idle.idling && is_blocked_by_others(sched, lender);
 }
 
+/*
+ * Where the CPU is the limit, a flow's pause is mostly a wait for other flows'
+ * tasks. Those give up the CPU only if they are held for it.
+ */
+static bool awaits_cpu(const struct wfq_sched *sched, const struct wfq_flow *flow)
+{
+	return sched->settings.strict &&
+	       sched->now - sched->holds.sent_at < sched->settings.slice_idle_ns &&
+	       wfq_host_task_state(wfq_group_of_flow(flow)) == WFQ_TASK_RUNNABLE;
+}
+
 static void expire_pause(struct wfq_sched *sched, struct wfq_flow *flow)
 {
 	struct wfq_flow *lender = sched->overdue.lender;
 
-	if (flow->idle.idling && awaits_shared_work(sched, flow) &&
+	if (flow->idle.idling && (awaits_shared_work(sched, flow) || awaits_cpu(sched, flow)) &&
 	    sched->settings.slice_idle_ns >= WFQ_MIN_REPEATED_IDLE_NS) {
 		wfq_wait_from(&sched->pausing, &flow->expected, sched->now);
 		return;
@@ -227,9 +236,29 @@ static void expire_quiet(struct wfq_sched *sched, struct wfq_flow *flow)
 	/* A lender keeps its weight for a while, or it would have nothing to lend. */
 	if (flow == sched->overdue.lender && sched->now - flow->idle.paused_at < WFQ_MAX_WAIT_NS &&
 	    wfq_list_first(&sched->waiting))
-		wfq_wait_from(&sched->quiet, &flow->quiet, sched->now);
+		wfq_wait_from(&sched->quiet, &flow->silent, sched->now);
 	else
 		deactivate(sched, flow);
+}
+
+/* Nobody is held for ever for requests that the disk does not answer. */
+static void expire_flight(struct wfq_sched *sched, struct wfq_flow *flow)
+{
+	/* They may only be slow, and will not meet the clock again. */
+	if (flow == sched->turn.holder && !sched->turn.disturbed)
+		wfq_charge(sched, flow, WFQ_STALL_NS, 0);
+	if (!flow->lost)
+		wfq_host_get(flow);
+	flow->lost += flow->in_flight;
+	flow->generation++;
+	sched->in_flight -= flow->in_flight;
+	sched->depth.fill -= flow->fill_in_flight;
+	sched->turn.disturbed = true;
+	flow->in_flight = 0;
+	flow->fill_in_flight = 0;
+	wfq_list_leave(&flow->silent.link);
+	wfq_pause_if_dry(sched, flow);
+	wfq_place(sched, flow);
 }
 
 static struct wfq_wait *expired(const struct wfq_sched *sched, const struct wfq_link *list,
@@ -246,14 +275,17 @@ static bool expire_one(struct wfq_sched *sched)
 	struct wfq_wait *pause = expired(sched, &sched->pausing,
 					 wfq_max(sched->settings.slice_idle_ns, 1));
 	struct wfq_wait *quiet = expired(sched, &sched->quiet, WFQ_LINGER_NS);
+	struct wfq_wait *flight = expired(sched, &sched->flying, wfq_patience_ns(sched));
 
 	if (wake)
 		expire_wake(sched, container_of(wake, struct wfq_flow, expected));
 	else if (pause)
 		expire_pause(sched, container_of(pause, struct wfq_flow, expected));
 	else if (quiet)
-		expire_quiet(sched, container_of(quiet, struct wfq_flow, quiet));
-	return wake || pause || quiet;
+		expire_quiet(sched, container_of(quiet, struct wfq_flow, silent));
+	else if (flight)
+		expire_flight(sched, container_of(flight, struct wfq_flow, silent));
+	return wake || pause || quiet || flight;
 }
 
 /* What is left over is past its deadline, so the host comes back at once if it matters. */
@@ -272,5 +304,5 @@ void wfq_sched_drop_all(struct wfq_sched *sched)
 	while ((wait = wfq_first_wait(&sched->waking)))
 		expire_wake(sched, container_of(wait, struct wfq_flow, expected));
 	while ((wait = wfq_first_wait(&sched->quiet)))
-		deactivate(sched, container_of(wait, struct wfq_flow, quiet));
+		deactivate(sched, container_of(wait, struct wfq_flow, silent));
 }

@@ -6,6 +6,7 @@
 #include "share/tree.c"
 
 #include "account.c"
+#include "clock.c"
 #include "turns.c"
 #include "activity.c"
 #include "flight.c"

@@ -132,26 +132,14 @@ static bool serve_overdue(struct wfq_sched *sched)
 	struct wfq_flow *flow;
 	bool lent;
 
-	if (!wait)
+	if (!wait || wfq_before(sched->now, overdue->next_at))
+		return false;
+	lent = wait->since != sched->now && wfq_is_lending(sched);
+	if (wfq_before(sched->now, wfq_overdue_at(overdue, wait->since, lent)))
 		return false;
 	flow = container_of(wait, struct wfq_flow, waiting);
-	if (!overdue->stalled) {
-		if (wfq_before(sched->now, overdue->next_at))
-			return false;
-		lent = wait->since != sched->now && wfq_is_lending(sched);
-		if (wfq_before(sched->now, wfq_overdue_at(overdue, wait->since, lent)))
-			return false;
-		if (sched->in_flight && sched->now - sched->progress_at >= WFQ_STALL_NS) {
-			overdue->stalled = sched->in_flight;
-			overdue->generation++;
-		}
-		wfq_serve(sched, flow);
-		wfq_pay_overdue(sched, flow, lent);
-		return true;
-	}
-	if (sched->in_flight >= sched->disk_depth + overdue->stalled)
-		return false;
 	wfq_serve(sched, flow);
+	wfq_pay_overdue(sched, flow, lent);
 	return true;
 }
 
@@ -160,11 +148,13 @@ static __u64 next_deadline(const struct wfq_sched *sched, const struct wfq_wait 
 	const struct wfq_wait *pause = wfq_first_wait(&sched->pausing);
 	const struct wfq_wait *wake = wfq_first_wait(&sched->waking);
 	const struct wfq_wait *quiet = wfq_first_wait(&sched->quiet);
+	const struct wfq_wait *flight = wfq_first_wait(&sched->flying);
 	__u64 at = wfq_overdue_at(&sched->overdue, longest->since, false);
 
-	/* While the disk is stalled, only a completion can make room. */
-	if (sched->overdue.stalled)
-		at = sched->now + WFQ_STALL_NS;
+	/* Patience can shrink, and only a clock that has moved expires anything. */
+	if (flight)
+		at = wfq_earlier(at, wfq_later(flight->since + wfq_patience_ns(sched),
+					       sched->now + 1));
 	if (pause)
 		at = wfq_earlier(at, pause->since + wfq_max(sched->settings.slice_idle_ns, 1));
 	if (wake)

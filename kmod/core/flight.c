@@ -35,6 +35,10 @@ void wfq_note_sent(struct wfq_sched *sched, struct wfq_flow *flow, const struct 
 	}
 	flow->shape = wfq_shape_of(io, sequential);
 	flow->price_ns = wfq_price_ns(&sched->model, flow->shape, depth);
+	/* A flow that gets its tags one by one would be deeper alone, by an unknown amount. */
+	if (flow->starved && flow != sched->turn.holder)
+		flow->price_ns = wfq_min(flow->price_ns, wfq_price_ns(&sched->model, flow->shape,
+								      WFQ_MAX_DEPTH * WFQ_DEPTH_ONE));
 	flow->fill = wfq_fill(&sched->model, flow->shape);
 	flow->wrote = io->op == WFQ_OP_WRITE;
 	price = wfq_price_of(&sched->model, flow->shape, depth);
@@ -45,9 +49,9 @@ void wfq_note_sent(struct wfq_sched *sched, struct wfq_flow *flow, const struct 
 	ticket->shape = flow->shape;
 	ticket->fill = flow->fill;
 	ticket->pages = wfq_min(io->bytes >> 12, 0xffff);
-	ticket->generation = sched->overdue.generation;
+	ticket->generation = flow->generation;
 	ticket->unloaded = !sched->in_flight;
-	ticket->resumed = sequential && io->sector != sched->disk_end;
+	ticket->moved = io->sector != sched->disk_end;
 
 	if (flow != sched->turn.holder) {
 		sched->turn.disturbed = true;
@@ -58,10 +62,17 @@ void wfq_note_sent(struct wfq_sched *sched, struct wfq_flow *flow, const struct 
 			sched->turn.disturbed = sched->in_flight || wfq_has_shared_work(sched);
 		}
 	}
-	if (!flow->in_flight++)
+	if (!flow->in_flight++) {
 		flow->unanswered = true;
-	if (!sched->in_flight++)
+		wfq_wait_from(&sched->flying, &flow->silent, sched->now);
+	}
+	flow->fill_in_flight += flow->fill;
+	if (!sched->in_flight++) {
+		sched->backlog.begun = wfq_backlog_most_ns(&sched->backlog) &&
+				       wfq_busy_ns(sched) >= WFQ_SEEK_NS;
 		sched->progress_at = sched->now;
+		sched->fresh = true;
+	}
 	sched->depth.fill += flow->fill;
 	sched->disk_end = end;
 	sched->last_shape = flow->shape;
@@ -79,7 +90,8 @@ static void note_depth(const struct wfq_sched *sched, struct wfq_flow *flow)
 				wfq_clamp(sched->disk_depth, 1, WFQ_MAX_DEPTH));
 
 	depth = wfq_min(depth, wfq_depth_limit(sched, flow));
-	if (!flow->lease.granted)
+	/* Leased requests may still be in flight, unseen. */
+	if (depth * WFQ_DEPTH_ONE > flow->depth || !wfq_lease_is_recent(&flow->lease, sched->now))
 		flow->depth = wfq_blend(flow->depth, depth * WFQ_DEPTH_ONE, 2 * WFQ_BLEND_PARTS);
 	/* Rounding would otherwise leave the average just short of a steady depth. */
 	if (flow->depth >= depth * WFQ_DEPTH_ONE - WFQ_BLEND_PARTS &&
@@ -90,33 +102,42 @@ static void note_depth(const struct wfq_sched *sched, struct wfq_flow *flow)
 void wfq_sched_complete(struct wfq_sched *sched, struct wfq_flow *flow,
 			const struct wfq_ticket *ticket, bool timed)
 {
-	if (sched->overdue.stalled && ticket->generation != sched->overdue.generation)
-		sched->overdue.stalled--;
-	if (timed && sched->model.seeks && wfq_is_write(ticket->shape))
-		wfq_charge_backlog(sched, flow, ticket);
-	if (timed && flow == sched->turn.holder)
-		wfq_time_completion(sched, ticket);
+	/* The generation wraps, so the counts have the last word. */
+	if (flow->lost && (ticket->generation != flow->generation || !flow->in_flight)) {
+		sched->turn.disturbed = true;
+		if (!--flow->lost)
+			wfq_host_put(flow);
+		return;
+	}
+	if (timed)
+		wfq_time_completion(sched, flow, ticket);
 	else
 		sched->turn.disturbed = true;
 	if (wfq_is_overlapping(sched))
 		wfq_overlap_earn(&sched->overlap, ticket->price_ns);
 	wfq_overlap_note_price(&sched->overlap, ticket->price_ns);
-	if (wfq_is_write(ticket->shape))
+	if (wfq_is_write(ticket->shape) && wfq_hides_writes(&sched->model))
 		wfq_turns_note_write(&sched->turns, (__u32)ticket->pages << 12, sched->now);
 	if (flow->unanswered && !ticket->unloaded && !flow->queued && !flow->sleepers &&
 	    flow->lane != WFQ_LANE_WRITEBACK && !flow->lease.granted)
 		wfq_depth_note_wait(&sched->depth, sched->now - flow->resumed_at,
 				    wfq_latency_ns(&sched->model, ticket->shape), sched->now);
 	note_depth(sched, flow);
+	flow->starved -= flow->starved && !flow->sleepers;
 	wfq_note_progress(sched, flow, ticket->price_ns, 0);
 	wfq_idle_earn_excuse(&flow->idle, ticket->price_ns);
 
 	flow->unanswered = false;
 	flow->visiting = false;
-	flow->in_flight--;
+	if (--flow->in_flight)
+		wfq_wait_from(&sched->flying, &flow->silent, sched->now);
+	else
+		wfq_list_leave(&flow->silent.link);
 	sched->in_flight--;
+	flow->fill_in_flight -= ticket->fill;
 	sched->depth.fill -= ticket->fill;
 	sched->progress_at = sched->now;
+	sched->fresh = false;
 	wfq_pause_if_dry(sched, flow);
 	wfq_place(sched, flow);
 }

@@ -33,10 +33,12 @@ struct wfq_flow {
 	struct wfq_lease lease;
 
 	__u32 queued, in_flight, sleepers;
+	__u32 fill_in_flight;
+	__u32 lost;			/* sent, and no longer counted as in flight */
 	__u32 ahead;			/* of its first sleeper: requests still queued */
 	struct wfq_wait waiting;	/* it has a request or a sleeper */
 	struct wfq_wait expected;	/* it is pausing, or a sleeper is waking */
-	struct wfq_wait quiet;		/* it has nothing outstanding */
+	struct wfq_wait silent;		/* it has nothing outstanding, or awaits the disk */
 	__u64 resumed_at;
 	__u64 stream_end[WFQ_OP_DISCARD];
 
@@ -46,6 +48,8 @@ struct wfq_flow {
 	__u16 fill, depth;
 
 	__u8 lane;
+	__u8 starved;		/* for so many completions: it wanted more tags than it got */
+	__u8 generation;	/* requests of an earlier one are lost */
 	bool active, busy, waking;
 	bool wrote;		/* last, or flushed */
 	bool unanswered;	/* nothing has completed since it resumed */

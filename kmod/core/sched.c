@@ -22,7 +22,7 @@
  *   visitor  A flow that is back from a pause and has used less than its share.
  *            It may cut a turn short.
  *   settled  The disk has had time to finish what is in its write cache.
- *   backlog  Scattered writes in a hard disk's cache (hold/backlog.h).
+ *   backlog  The writes in a hard disk's cache (hold/backlog.h).
  *   sleeper  A task that is waiting to allocate a request (admit/tags.h).
  *   lease    Requests that were paid for in advance (admit/lease.h).
  *
@@ -52,13 +52,14 @@
  *
  * A request arrives here, is chosen in dispatch.c, and is followed to its end in
  * flight.c. shared.c has flushes and the journal, account.c what a flow pays,
- * turns.c the states, and activity.c a flow's comings and goings. The mechanisms
- * in the folders know nothing of each other, and tuning.h has every constant.
+ * clock.c what corrects that, turns.c the states, and activity.c a flow's comings
+ * and goings. The mechanisms in the folders know nothing of each other, and
+ * tuning.h has every constant.
  */
 #include "steps.h"
 
-/* Weights and not ranks, so that no lane starves. Beside reads, writeback gets a quarter. */
-static const __u16 lane_weights[WFQ_LANES] = { 4096, 128, 40, 1 };
+/* Weights and not ranks, so that no lane starves. A task that waits gets a little more. */
+static const __u16 lane_weights[WFQ_LANES] = { 4096, 128, 104, 1 };
 
 void wfq_sched_init(struct wfq_sched *sched, __u64 now)
 {
@@ -76,6 +77,7 @@ void wfq_sched_init(struct wfq_sched *sched, __u64 now)
 	wfq_link_init(&sched->pausing);
 	wfq_link_init(&sched->waking);
 	wfq_link_init(&sched->quiet);
+	wfq_link_init(&sched->flying);
 	wfq_figures_init(&sched->model.figures);
 }
 
@@ -91,7 +93,7 @@ void wfq_group_init(struct wfq_group *group, struct wfq_group *parent, __u32 wei
 		wfq_leaf_init(&flow->leaf, &group->own, lane_weights[lane]);
 		wfq_link_init(&flow->waiting.link);
 		wfq_link_init(&flow->expected.link);
-		wfq_link_init(&flow->quiet.link);
+		wfq_link_init(&flow->silent.link);
 		flow->lane = lane;
 		flow->idle.returns = WFQ_ALWAYS_RETURNS;
 		flow->depth = WFQ_DEPTH_ONE;
@@ -124,7 +126,11 @@ void wfq_sched_advance(struct wfq_sched *sched, __u64 now)
 		if (sched->overlap.failed)
 			wfq_host_trace(sched, WFQ_EVENT_MODE);
 	}
-	if (sched->shared.flusher && now - sched->shared.flush_began >= WFQ_MAX_FLUSH_NS)
+	if (sched->model.seeks && !sched->in_flight && !wfq_has_shared_work(sched) &&
+	    wfq_busy_ns(sched) >= WFQ_SEEK_NS)
+		wfq_backlog_rest(&sched->backlog, ns);
+	if (sched->shared.flusher && now - sched->shared.flush_began >=
+	    WFQ_MAX_FLUSH_NS + wfq_backlog_most_ns(&sched->backlog))
 		sched->shared.flusher = NULL;
 	wfq_expire(sched);
 }
@@ -136,6 +142,8 @@ void wfq_sched_sleep(struct wfq_sched *sched, struct wfq_flow *flow, __u64 cpu_w
 	wfq_resume(sched, flow, cpu_wait_ns);
 	wfq_stats_update_sleep(stats, sched->now);
 	stats->sleepers++;
+	if (flow->queued || flow->in_flight)
+		flow->starved = WFQ_STARVED_REQUESTS;
 	if (!flow->sleepers++)
 		flow->ahead = flow->queued;
 	wfq_place(sched, flow);

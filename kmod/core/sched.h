@@ -32,7 +32,7 @@ struct wfq_ticket {
 	__u16 pages;
 	__u8 generation;
 	__u8 unloaded:1;	/* it found the disk empty */
-	__u8 resumed:1;		/* sequential for its flow, but not for the disk */
+	__u8 moved:1;		/* it did not follow the disk's last request */
 	__u8 untracked:1;	/* the host will not report its end; it sets this */
 	__u8 stage;		/* the host's own */
 };
@@ -52,8 +52,9 @@ struct wfq_sched {
 	struct wfq_settings settings;
 
 	__u32 in_flight, active, busy, wakes;	/* the last three count flows */
-	struct wfq_link waiting, pausing, waking, quiet;
+	struct wfq_link waiting, pausing, waking, quiet, flying;
 	__u64 progress_at;	/* the last completion, or fresh start */
+	bool fresh;		/* nothing has completed since the disk was empty */
 	__u64 disk_end;		/* the sector after the last request */
 	struct wfq_shape last_shape;
 
@@ -144,8 +145,14 @@ bool wfq_host_send_leased(struct wfq_sched *sched, struct wfq_flow *flow);
 /* Wakes @flow's oldest sleeper. */
 void wfq_host_wake(struct wfq_flow *flow);
 
-/* Whether the task that last submitted for @group is blocked in the kernel. */
-bool wfq_host_is_blocked(struct wfq_group *group);
+enum wfq_task_state {
+	WFQ_TASK_OTHER,
+	WFQ_TASK_BLOCKED,	/* in the kernel */
+	WFQ_TASK_RUNNABLE,
+};
+
+/* What the task that last submitted for @group is doing. */
+enum wfq_task_state wfq_host_task_state(struct wfq_group *group);
 
 enum wfq_event {
 	WFQ_EVENT_HOLD,		/* holds.reason has changed */

@@ -35,9 +35,10 @@ void wfq_sched_flush(struct wfq_sched *sched, struct wfq_flow *flow, __u64 cpu_w
 		flow->wrote = true;
 		flow->picked = false;
 		/* In its own turn, the time of a pause for the flush is on the clock. */
-		if (flow != turn->holder || !wfq_takes_turns(sched) ||
-		    wfq_before(sched->now, turn->settled_at) || wfq_flow_has_outstanding(flow))
+		if (!wfq_pays_for_pause(sched, flow, sched->now) || wfq_flow_has_outstanding(flow))
 			wfq_charge(sched, flow, price_ns, 0);
+		if (wfq_has_backlog(&sched->model))
+			wfq_backlog_add(&sched->backlog, price_ns, 0);
 		if (wfq_is_overlapping(sched))
 			wfq_overlap_earn(&sched->overlap, price_ns);
 		wfq_note_progress(sched, flow, price_ns, 0);
@@ -48,6 +49,21 @@ void wfq_sched_flush(struct wfq_sched *sched, struct wfq_flow *flow, __u64 cpu_w
 	turn->disturbed = true;
 }
 
+/* A hard disk has spent @ns on a flush, of which its backlog explains a part. */
+static void time_backlog_flush(struct wfq_sched *sched, __u64 ns)
+{
+	struct wfq_flow *holder = sched->turn.holder;
+	__u64 own_ns = wfq_less(ns + sched->model.figures.flush_ns,
+				wfq_backlog_most_ns(&sched->backlog));
+	__s64 unpaid_ns = wfq_backlog_draw(&sched->backlog, ns);
+
+	wfq_learn_flush(&sched->model, own_ns);
+	if (sched->shared.flusher == holder && wfq_takes_turns(sched)) {
+		wfq_charge(sched, holder, unpaid_ns, 0);
+		wfq_place(sched, holder);
+	}
+}
+
 void wfq_sched_flushed(struct wfq_sched *sched)
 {
 	struct wfq_shared *shared = &sched->shared;
@@ -56,9 +72,12 @@ void wfq_sched_flushed(struct wfq_sched *sched)
 	/* A flush does not wait for writes that came after it. */
 	bool emptied = shared->flusher && !wfq_before(shared->flush_began, sched->turns.written_at);
 
+	if (shared->flusher && wfq_has_backlog(&sched->model))
+		time_backlog_flush(sched, sched->now - began);
 	if (turn->holder && turn->stage != WFQ_TURN_OPENING) {
 		/* What its cached writes took was in their price. */
-		if (shared->flusher == turn->holder && !wfq_before(began, turn->settled_at))
+		if (shared->flusher == turn->holder && !wfq_before(began, turn->settled_at) &&
+		    !wfq_has_backlog(&sched->model))
 			wfq_learn_flush(&sched->model, wfq_less(sched->now - began, turn->cached_ns));
 		if (emptied || !wfq_before(shared->flush_began, turn->began))
 			turn->settled_at = wfq_earlier(turn->settled_at, sched->now);
@@ -66,7 +85,7 @@ void wfq_sched_flushed(struct wfq_sched *sched)
 	}
 	if (emptied) {
 		sched->turns.hidden_until = sched->now;
-		sched->backlog.owner = NULL;
+		wfq_backlog_empty(&sched->backlog);
 	}
 	shared->flusher = NULL;
 	shared->ended_at = sched->now;

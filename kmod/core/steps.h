@@ -10,15 +10,17 @@ void wfq_place(struct wfq_sched *sched, struct wfq_flow *flow);
 void wfq_charge(struct wfq_sched *sched, struct wfq_flow *flow, __s64 ns, __s64 bytes);
 void wfq_note_progress(struct wfq_sched *sched, struct wfq_flow *flow, __u64 ns,
 		       __u64 cpu_wait_ns);
-void wfq_charge_backlog(struct wfq_sched *sched, struct wfq_flow *flow,
-			const struct wfq_ticket *ticket);
 void wfq_grant_lease(struct wfq_sched *sched, struct wfq_flow *flow, const struct wfq_io *io);
 void wfq_end_lease(struct wfq_sched *sched, struct wfq_flow *flow, __u64 cpu_wait_ns);
+
+/* clock.c */
+void wfq_time_completion(struct wfq_sched *sched, struct wfq_flow *flow,
+			 const struct wfq_ticket *ticket);
+void wfq_repay_writer(struct wfq_sched *sched);
 
 /* turns.c */
 struct wfq_flow *wfq_update_turn(struct wfq_sched *sched);
 void wfq_end_turn(struct wfq_sched *sched);
-void wfq_time_completion(struct wfq_sched *sched, const struct wfq_ticket *ticket);
 
 /* activity.c */
 void wfq_resume(struct wfq_sched *sched, struct wfq_flow *flow, __u64 cpu_wait_ns);
@@ -56,13 +58,25 @@ static inline bool wfq_has_shared_work(const struct wfq_sched *sched)
 	return sched->shared.in_flight || sched->shared.flusher;
 }
 
+/* For how long the disk has worked without completing anything. */
+static inline __u64 wfq_busy_ns(const struct wfq_sched *sched)
+{
+	return sched->now - wfq_later(sched->progress_at, sched->shared.ended_at);
+}
+
+/* After this long without an answer, a flow's requests count as lost. */
+static inline __u64 wfq_patience_ns(const struct wfq_sched *sched)
+{
+	return WFQ_MAX_WAIT_NS + wfq_backlog_most_ns(&sched->backlog);
+}
+
 /* The most that @flow may have in flight. */
 static inline __u32 wfq_depth_limit(const struct wfq_sched *sched, const struct wfq_flow *flow)
 {
 	if (flow->lane != WFQ_LANE_WRITEBACK && !flow->wrote)
 		return ~0U;
 	return wfq_write_limit(flow->fill, flow->price_ns, flow->lane != WFQ_LANE_WRITEBACK,
-			       sched->model.seeks && !wfq_is_stream(flow->shape));
+			       sched->model.seeks, wfq_is_stream(flow->shape));
 }
 
 static inline bool wfq_is_bounded(const struct wfq_sched *sched, const struct wfq_flow *flow)
@@ -77,10 +91,25 @@ static inline bool wfq_is_overlapping(const struct wfq_sched *sched)
 	       (sched->busy + wfq_has_shared_work(sched) > 1 || wfq_list_first(&sched->waiting));
 }
 
+/* Whether @flow pays by the clock for a pause from @at, in which the disk may flush for it. */
+static inline bool wfq_pays_for_pause(const struct wfq_sched *sched, const struct wfq_flow *flow,
+				      __u64 at)
+{
+	return flow == sched->turn.holder && wfq_takes_turns(sched) &&
+	       !wfq_has_backlog(&sched->model) &&
+	       (flow == sched->turns.writer || !wfq_before(at, sched->turn.settled_at));
+}
+
 /* The depth by which @flow's requests are priced. */
 static inline __u32 wfq_priced_depth(const struct wfq_sched *sched, const struct wfq_flow *flow)
 {
 	return flow == sched->turn.holder && sched->active > 1 ? sched->turn.depth : flow->depth;
+}
+
+static inline struct wfq_price *wfq_usual_price(struct wfq_sched *sched,
+						const struct wfq_flow *flow)
+{
+	return wfq_price_of(&sched->model, flow->shape, wfq_priced_depth(sched, flow));
 }
 
 #endif

@@ -42,8 +42,8 @@
 /* A wait for a flush renews the idling, unless that would be a storm of timers. */
 #define WFQ_MIN_REPEATED_IDLE_NS	(100 * WFQ_US)
 /* Everybody shares the loss of waiting for a CPU, up to one part in this many. */
-#define WFQ_EXCUSE_PARTS	4
-#define WFQ_MAX_EXCUSE_NS	(16 * WFQ_MS)
+#define WFQ_EXCUSE_PARTS	2
+#define WFQ_MAX_EXCUSE_NS	(32 * WFQ_MS)
 /* A flush whose end was never reported is forgotten after this. */
 #define WFQ_MAX_FLUSH_NS	(1000 * WFQ_MS)
 
@@ -72,6 +72,8 @@
 #define WFQ_TURN_STARTS		14
 /* Ending one runs the disk shallow for as long as its work in flight takes. */
 #define WFQ_TURN_DRAINS		2
+/* A shallow queue also leaves a disk that seeks less to choose from. */
+#define WFQ_SEEKING_TURN_DRAINS	5
 /* Shorter bursts of writes leave flash half busy, which slows reads for no gain. */
 #define WFQ_MIN_TURN_NS		(40 * WFQ_MS)
 #define WFQ_MAX_TURN_NS		(400 * WFQ_MS)
@@ -79,13 +81,20 @@
 #define WFQ_MAX_FLASH_TURN_NS	(130 * WFQ_MS)
 /* No turn is longer than its flow's share of this, so nobody becomes overdue. */
 #define WFQ_MAX_ROUND_NS	(1500 * WFQ_MS)
+/* A light flow would spend such a turn on its first seek. So it gets all that it can repay. */
+#define WFQ_MAX_SEEKING_ROUND_NS	WFQ_MAX_DEBT_NS
 
 /* A hard disk's backlog (Backlog.*) */
 
-/* A scattered write that is this many times quicker than any seek has only been cached. */
-#define WFQ_CACHED_FACTOR	4
-/* Hard disks move a page in about this time, which is 150 MB/s. */
-#define WFQ_PLATTER_PAGE_NS	(27 * WFQ_US)
+/* No head moves this quickly. So many such writes in a row show a cache that was not declared. */
+#define WFQ_CACHED_WRITE_NS	(500 * WFQ_US)
+#define WFQ_CACHED_WRITES	4
+/* A cache holds about this much of a stream. */
+#define WFQ_CACHED_STREAMS_NS	(1000 * WFQ_MS)
+/* Hard disks move data at about this rate. */
+#define WFQ_PLATTER_MBPS	150
+/* An array can move more than this in so little time that it would pass for a cache. */
+#define WFQ_SMALL_WRITE_PAGES	32
 /* A cache holds some thousands of writes. */
 #define WFQ_MAX_BACKLOG_NS	(30000 * WFQ_MS)
 
@@ -156,11 +165,11 @@
 
 /* Bounds on waiting (Sharing.*) */
 
-/* A flow that has waited this long sends a request, whatever it owes. */
+/* After this long a flow sends a request whatever it owes, or gives up those that it sent. */
 #define WFQ_MAX_WAIT_NS		(2000 * WFQ_MS)
 /* All such requests get one part in this many of the disk's time. */
 #define WFQ_OVERDUE_PARTS	32
-/* Nobody is held for requests that the disk has not answered for this long. */
+/* The clock charges no more than this for one request, since the disk may have stalled. */
 #define WFQ_STALL_NS		(1000 * WFQ_MS)
 /* The most flows or requests that one call handles, since interrupts are off. */
 #define WFQ_BATCH		32
@@ -171,6 +180,8 @@
 #define WFQ_TAG_POOL_PARTS	4
 /* One part in this many is divided by share. The rest is left for requests in flight. */
 #define WFQ_TAG_QUOTA_PARTS	2
+/* A flow that slept for a tag may be deeper than it looks, until it has done this many more. */
+#define WFQ_STARVED_REQUESTS	32
 /* Others wait this long for a woken task to bring its request. */
 #define WFQ_WAKE_NS		(2 * WFQ_MS)
 /* Flushes in a row, with no write between, that a file system may need under a lock. */
@@ -185,6 +196,8 @@
 /* A lease bounds how far a flow can run ahead unseen. */
 #define WFQ_LEASE_REQUESTS	48
 #define WFQ_LEASE_NS		(1 * WFQ_MS)
+/* Shorter pauses are too noisy to tell apart. What a flow does not need of this goes back. */
+#define WFQ_LEASE_THINK_NS	(5 * WFQ_US)
 /* In one millisecond of so many there are none, so that depths and pauses are seen. */
 #define WFQ_LEASE_CYCLE		32
 

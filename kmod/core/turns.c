@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
-/* When turns begin and end, and what their clock shows. */
+/* When turns begin and end. */
 #include "steps.h"
 
 static struct wfq_flow *first_in_tree(const struct wfq_sched *sched)
@@ -9,15 +9,10 @@ static struct wfq_flow *first_in_tree(const struct wfq_sched *sched)
 	return leaf ? container_of(leaf, struct wfq_flow, leaf) : NULL;
 }
 
-static struct wfq_price *usual_price(struct wfq_sched *sched, const struct wfq_flow *flow)
-{
-	return wfq_price_of(&sched->model, flow->shape, wfq_priced_depth(sched, flow));
-}
-
 static bool needs_sample(struct wfq_sched *sched, const struct wfq_flow *flow)
 {
 	return flow->price_ns && !flow->visiting &&
-	       wfq_price_is_stale(&sched->model, usual_price(sched, flow), flow->shape);
+	       wfq_price_is_stale(&sched->model, wfq_usual_price(sched, flow), flow->shape);
 }
 
 static void begin_turn(struct wfq_sched *sched, struct wfq_flow *flow)
@@ -27,7 +22,7 @@ static void begin_turn(struct wfq_sched *sched, struct wfq_flow *flow)
 	sched->turn = (struct wfq_turn){
 		.holder = flow,
 		.depth = flow->depth,
-		.stale = wants_sample ? usual_price(sched, flow) : NULL,
+		.stale = wants_sample ? wfq_usual_price(sched, flow) : NULL,
 		.stale_price_ns = wants_sample ? flow->price_ns : 0,
 		.wants_sample = wants_sample,
 	};
@@ -45,7 +40,7 @@ static void open_turn(struct wfq_sched *sched)
 	turn->settled_at = wfq_later(sched->turns.hidden_until, sched->now);
 	turn->disturbed = sched->in_flight || wfq_has_shared_work(sched);
 	if (turn->settled_at == sched->now)
-		sched->turns.paid_ns = 0;
+		wfq_repay_writer(sched);
 }
 
 void wfq_end_turn(struct wfq_sched *sched)
@@ -56,11 +51,14 @@ void wfq_end_turn(struct wfq_sched *sched)
 	wfq_host_trace(sched, WFQ_EVENT_TURN);
 	if (turn->wants_sample && !wfq_takes_turns(sched) && !sched->model.seeks)
 		wfq_charge(sched, holder, -wfq_turn_excess_ns(turn, sched->now), 0);
-	/* A flow that cannot give a sample is not asked again at once. */
-	if (turn->wants_sample)
-		wfq_price_put_off_check(usual_price(sched, holder), WFQ_MAX_TURN_NS);
-	else if (turn->stale_price_ns && holder->price_ns / WFQ_MISPRICED_FACTOR > turn->stale_price_ns)
+	/* A flow that cannot give a sample is not asked again at once, and any may then do. */
+	if (turn->wants_sample) {
+		wfq_price_put_off_check(wfq_usual_price(sched, holder), WFQ_MAX_TURN_NS);
+		wfq_usual_price(sched, holder)->proven = false;
+	} else if (turn->stale_price_ns &&
+		   holder->price_ns / WFQ_MISPRICED_FACTOR > turn->stale_price_ns) {
 		wfq_overlap_forgive(&sched->overlap, sched->now);
+	}
 	if (holder->wrote) {
 		sched->turns.writer = holder;
 		sched->turns.paid_ns += turn->cached_ns;
@@ -82,13 +80,22 @@ static __u64 length_ns(struct wfq_sched *sched, struct wfq_flow *holder)
 	if (sched->turn.wants_sample)
 		return wfq_min(WFQ_MAX_TURN_NS, wfq_part_of(WFQ_MAX_DEBT_NS, share));
 	return wfq_min(wfq_turn_length_ns(&sched->model, holder->price_ns, holder->in_flight),
-		       wfq_part_of(WFQ_MAX_ROUND_NS, share));
+		       wfq_part_of(wfq_round_ns(&sched->model), share));
 }
 
 static bool has_lasted(struct wfq_sched *sched)
 {
 	return wfq_turn_has_lasted(&sched->turn, length_ns(sched, sched->turn.holder),
 				   sched->model.seeks, sched->now);
+}
+
+/* A flow whose every turn was cut short would keep a guessed price for ever. */
+static bool yields_to(const struct wfq_sched *sched, const struct wfq_flow *first)
+{
+	const struct wfq_turn *turn = &sched->turn;
+
+	return first && first != turn->holder && first->visiting &&
+	       (!turn->wants_sample || turn->stale->sampled);
 }
 
 static bool is_present(const struct wfq_flow *flow)
@@ -102,8 +109,7 @@ static void review_measurement(struct wfq_sched *sched, const struct wfq_flow *f
 	struct wfq_turn *turn = &sched->turn;
 	struct wfq_flow *holder = turn->holder;
 
-	if (turn->wants_sample && is_present(holder) &&
-	    !(first && first != holder && first->visiting) && !has_lasted(sched))
+	if (turn->wants_sample && is_present(holder) && !yields_to(sched, first) && !has_lasted(sched))
 		return;
 	wfq_end_turn(sched);
 }
@@ -115,13 +121,18 @@ static bool review_turn(struct wfq_sched *sched, const struct wfq_flow *first)
 	struct wfq_flow *holder = turn->holder;
 	bool other = first && first != holder;
 
-	if (other && first->visiting && !holder->visiting && !sched->settings.quantum) {
+	if (yields_to(sched, first) && !holder->visiting && !sched->settings.quantum) {
+		/* The visitor pays for the way back. */
+		if (wfq_is_stream(holder->shape) && turn->ramped)
+			wfq_charge(sched, holder, -(__s64)sched->model.figures.switch_ns, 0);
 		wfq_end_turn(sched);
 		return true;
 	}
 	if (has_lasted(sched)) {
 		holder->heavy = true;
-		if (other || wfq_overlap_is_due(&sched->overlap, sched->now))
+		/* The flow that is next may be in a pause, or have all in flight that it may. */
+		if (other || (!first && wfq_tree_is_ahead(&holder->leaf)) ||
+		    wfq_overlap_is_due(&sched->overlap, sched->now))
 			turn->stage = WFQ_TURN_CLOSING;
 	}
 	if (!is_present(holder) || (turn->stage == WFQ_TURN_CLOSING && !holder->in_flight))
@@ -160,95 +171,11 @@ struct wfq_flow *wfq_update_turn(struct wfq_sched *sched)
 	    (sched->active == 1 || wfq_takes_turns(sched) ||
 	     (!wfq_before(sched->now, sched->turns.measure_at) && needs_sample(sched, first))))
 		begin_turn(sched, first);
+	/* Only an empty disk shows a request's latency, on which the limit of writes rests. */
 	if (turn->holder && turn->stage == WFQ_TURN_OPENING &&
-	    sched->in_flight == turn->holder->in_flight)
+	    sched->in_flight == (turn->wants_sample ? 0 : turn->holder->in_flight))
 		open_turn(sched);
 	if (turn->stage == WFQ_TURN_CLOSING && sched->active == 1)
 		turn->stage = WFQ_TURN_OPEN;
 	return first;
-}
-
-/* A turn that wanted a sample has got one. */
-static void end_check(struct wfq_sched *sched, const struct wfq_ticket *ticket,
-		      const struct wfq_observation *seen, enum wfq_lesson lesson)
-{
-	struct wfq_price *price = wfq_price_of(&sched->model, seen->shape, seen->depth);
-	__u64 price_ns = wfq_price_ns(&sched->model, seen->shape, seen->depth);
-	struct wfq_turn *turn = &sched->turn;
-
-	if (lesson == WFQ_LESSON_EARLY)
-		wfq_price_put_off_check(price, seen->turn_ns);
-	/* A size that is rare in its flow never gives a sample, and would ask for ever. */
-	if (turn->stale != price)
-		wfq_price_put_off_check(turn->stale, seen->turn_ns);
-	if (seen->is_check)
-		wfq_charge(sched, turn->holder,
-			   -wfq_turn_refund_ns(turn, ticket->price_ns, price_ns, sched->now), 0);
-	turn->wants_sample = false;
-}
-
-static void learn(struct wfq_sched *sched, const struct wfq_ticket *ticket)
-{
-	struct wfq_turn *turn = &sched->turn;
-	struct wfq_observation seen = {
-		.shape = ticket->shape,
-		.depth = wfq_priced_depth(sched, turn->holder),
-		.in_flight = turn->holder->in_flight,
-		.ns = sched->now - turn->timed_at,
-		.turn_ns = sched->now - turn->began,
-		.is_check = turn->wants_sample && !wfq_takes_turns(sched),
-		.settled = wfq_is_write(ticket->shape) ? wfq_turn_has_filled_cache(turn) :
-							 wfq_turn_is_clean(turn),
-	};
-	enum wfq_lesson lesson;
-
-	if (ticket->unloaded && turn->holder->unanswered)
-		wfq_learn_latency(&sched->model, &seen, ticket->resumed);
-	/* The ends of a turn show the cost of changing flows, not the price. */
-	if (!turn->ramped || turn->stage != WFQ_TURN_OPEN)
-		return;
-	lesson = wfq_learn_price(&sched->model, &turn->early, &seen);
-	if (lesson == WFQ_LESSON_NONE)
-		return;
-	wfq_host_trace(sched, WFQ_EVENT_PRICE);
-	if (turn->wants_sample)
-		end_check(sched, ticket, &seen, lesson);
-}
-
-static void correct_by_clock(struct wfq_sched *sched, const struct wfq_ticket *ticket)
-{
-	struct wfq_turn *turn = &sched->turn;
-	bool write = wfq_is_write(ticket->shape);
-	struct wfq_flow *writer = write ? turn->holder : sched->turns.writer;
-	__u64 took_ns = sched->now - turn->timed_at;
-
-	if (wfq_turn_is_clean(turn)) {
-		wfq_charge(sched, turn->holder,
-			   wfq_turn_correct(turn, ticket->price_ns, took_ns, write,
-					    sched->model.seeks), 0);
-	} else if (writer && (write || usual_price(sched, turn->holder)->sampled) &&
-		   (turn->ramped || !sched->model.seeks)) {
-		/* Neither a guessed price nor the seek at a turn's start is the writer's fault. */
-		wfq_charge(sched, writer, wfq_turns_unpaid_ns(&sched->turns, ticket->price_ns, took_ns,
-							      sched->model.seeks), 0);
-		wfq_place(sched, writer);
-	}
-}
-
-/* A request of the holder has completed, and still counts as in flight. */
-void wfq_time_completion(struct wfq_sched *sched, const struct wfq_ticket *ticket)
-{
-	struct wfq_turn *turn = &sched->turn;
-	struct wfq_flow *holder = turn->holder;
-
-	if (turn->stage == WFQ_TURN_OPENING)
-		return;
-	if (wfq_takes_turns(sched) && !turn->disturbed)
-		correct_by_clock(sched, ticket);
-	if (!turn->disturbed)
-		learn(sched, ticket);
-	turn->ramped = true;
-	turn->timed_at = sched->now;
-	turn->disturbed = sched->in_flight != holder->in_flight || wfq_has_shared_work(sched) ||
-			  holder->lease.granted;
 }

@@ -153,8 +153,8 @@ void wfq_host_put(wfq_flow* /*flow*/) {}
 void wfq_host_wake(wfq_flow* /*flow*/) {}
 void wfq_host_trace(wfq_sched* /*sched*/, wfq_event /*event*/) {}
 
-bool wfq_host_is_blocked(wfq_group* /*group*/) {
-    return false;
+wfq_task_state wfq_host_task_state(wfq_group* /*group*/) {
+    return WFQ_TASK_OTHER;
 }
 
 wfq_ticket* wfq_host_send(wfq_sched* /*sched*/, wfq_flow* flow, wfq_io* io) {

@@ -64,6 +64,10 @@ double alone_mbps(const Disk& disk, const Job& job) {
     const auto& task = simulation.start(simulation.add_group(100), job);
     simulation.run(pace_of(disk) * 200 * ms);
     simulation.run(pace_of(disk) * 100 * ms);
+    // Together, other writers would have used up the burst, so it is no part of the speed alone.
+    for (int left = 100; left > 0 && job.op == WFQ_OP_WRITE && simulation.is_in_burst(); --left) {
+        simulation.run(100 * ms);
+    }
     const double requests = static_cast<double>(task.bytes) / job.bytes;
     simulation.run(pace_of(disk) * (requests > 1000 ? 300 * ms : 3 * second) + 20 * job.rest_ns);
     return simulation.mbps(task);

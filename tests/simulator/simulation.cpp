@@ -37,6 +37,7 @@ Simulation::Simulation(const Disk& disk, std::uint64_t origin)
     sched.disk_depth = disk.tags;
     sched.tags = 2 * std::min(disk.tags, 128U);
     sched.model.seeks = disk.rotational;
+    sched.model.write_cache = disk.write_cache;
     Group& root = groups_.emplace_back();
     root.simulation = this;
     wfq_group_init(&root, nullptr, WFQ_WEIGHT_DEFAULT);
@@ -371,8 +372,8 @@ void wfq_host_wake(wfq_flow* flow) {
     owner_of(flow).simulation->wake(owner_of(flow), flow->lane);
 }
 
-bool wfq_host_is_blocked(wfq_group* group) {
-    return static_cast<Simulation::Group*>(group)->blocked;
+wfq_task_state wfq_host_task_state(wfq_group* group) {
+    return static_cast<Simulation::Group*>(group)->task_state;
 }
 
 void wfq_host_trace(wfq_sched* sched, wfq_event event) {

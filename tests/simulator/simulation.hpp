@@ -41,8 +41,8 @@ public:
         std::array<std::deque<Request*>, WFQ_LANES> queues;
         std::array<std::deque<Task*>, WFQ_LANES> sleepers;
         int references;
-        /// What wfq_host_is_blocked() answers.
-        bool blocked;
+        /// What wfq_host_task_state() answers.
+        wfq_task_state task_state;
     };
 
     /// The core's clock and round numbers begin at `origin`.
@@ -62,6 +62,10 @@ public:
     [[nodiscard]] double mbps(const Task& task) const;
     [[nodiscard]] double total_mbps() const;
     [[nodiscard]] timing_figures& figures() { return device_->figures; }
+    /// Whether the disk's writes have yet to collapse.
+    [[nodiscard]] bool is_in_burst() const {
+        return device_->burst_bytes < device_->figures.burst_mb * 1000000ULL;
+    }
     [[nodiscard]] std::uint64_t elapsed_ns() const { return elapsed_; }
 
     wfq_sched sched{};

@@ -16,8 +16,9 @@
 struct wfq_lease {
 	wfq_atomic left;
 	__s64 granted;		/* 0 if there is no lease */
+	__u64 granted_at;
 	__u32 price_ns;		/* of each request */
-	__u32 requests;		/* to grant next time */
+	__u32 requests;		/* to grant next time, or 0 before the first */
 };
 
 /* Whether the disk is fast enough for leases to be worth their coarseness. */
@@ -31,7 +32,16 @@ static inline __u32 wfq_lease_requests(__s64 word)
 	return (__u16)(word >> 32);
 }
 
-/* This needs no lock. */
+/* Whether more than @requests of @op are left. This needs no lock. */
+static inline bool wfq_lease_has_room(const struct wfq_lease *lease, enum wfq_op op,
+				      __u32 requests)
+{
+	__s64 left = wfq_atomic_read(&lease->left);
+
+	return wfq_lease_requests(left) > requests && left >> WFQ_LEASE_OP_SHIFT == op;
+}
+
+/* Nor does this. */
 static inline bool wfq_lease_take(struct wfq_lease *lease, const struct wfq_io *io)
 {
 	__s64 left = wfq_atomic_read(&lease->left);
@@ -46,13 +56,15 @@ static inline bool wfq_lease_take(struct wfq_lease *lease, const struct wfq_io *
 
 /* Returns the number of requests, like @io, that it has granted. */
 static inline __u32 wfq_lease_grant(struct wfq_lease *lease, const struct wfq_io *io,
-				    __u64 price_ns)
+				    __u64 price_ns, __u64 now)
 {
-	__u64 requests = wfq_min(wfq_max(lease->requests, 2), WFQ_LEASE_NS / price_ns);
+	__u64 requests = wfq_min(lease->requests ? lease->requests : WFQ_LEASE_REQUESTS,
+				 WFQ_LEASE_NS / price_ns);
 
 	if (requests < 2 || io->op == WFQ_OP_DISCARD || requests * io->bytes >> 32)
 		return 0;
 	lease->price_ns = price_ns;
+	lease->granted_at = now;
 	lease->granted = (__s64)io->op << WFQ_LEASE_OP_SHIFT |
 			 requests * (WFQ_LEASE_REQUEST + io->bytes);
 	wfq_atomic_swap(&lease->left, lease->granted);
@@ -64,9 +76,14 @@ static inline __s64 wfq_lease_end(struct wfq_lease *lease)
 {
 	__s64 used = lease->granted - wfq_atomic_swap(&lease->left, 0);
 
-	lease->requests = wfq_min(2 * wfq_lease_requests(used), WFQ_LEASE_REQUESTS);
+	lease->requests = wfq_clamp(2 * wfq_lease_requests(used), 2, WFQ_LEASE_REQUESTS);
 	lease->granted = 0;
 	return used;
+}
+
+static inline bool wfq_lease_is_recent(const struct wfq_lease *lease, __u64 now)
+{
+	return lease->granted || (lease->requests && now - lease->granted_at < WFQ_LEASE_NS / 2);
 }
 
 static inline void wfq_rate_count(struct wfq_rate *rate, __u32 requests, __u64 now)
@@ -79,9 +96,9 @@ static inline void wfq_rate_count(struct wfq_rate *rate, __u32 requests, __u64 n
 	rate->requests = 0;
 }
 
-static inline bool wfq_rate_allows_leases(const struct wfq_rate *rate, __u64 now)
+static inline bool wfq_leases_are_open(__u64 now)
 {
-	return rate->fast && (now >> 20) % WFQ_LEASE_CYCLE;
+	return (now >> 20) % WFQ_LEASE_CYCLE;
 }
 
 #endif

@@ -1,49 +1,70 @@
 /* SPDX-License-Identifier: GPL-2.0 OR MIT */
 /*
- * A hard disk's cache takes in seconds of small scattered writes at once, and
- * writes them out only when it needs room. Other writers then wait for those
- * seeks in their own turns. Their time says nothing about their prices, so they
- * pay what their writes ask of any hard disk, and the cause pays for the rest.
+ * A hard disk's cache takes in seconds of scattered writes at once, and writes
+ * them out when it needs room or is flushed. The time that a write takes then
+ * says more about earlier writes than about itself. So each pays what it asks of
+ * any hard disk, and the clock only checks the sum.
+ *
+ * A scattered write pays for a part of a seek at first, since most disks sort
+ * their cache. If the sum falls short, later ones pay for up to a whole seek.
  */
 #ifndef WFQ_CORE_BACKLOG_H
 #define WFQ_CORE_BACKLOG_H
 
 #include "../tuning.h"
 
-struct wfq_flow;
-
 struct wfq_backlog {
-	struct wfq_flow *owner;	/* of the smallest writes in it, or NULL if there is none */
-	__u32 pages;		/* of each of those */
-	__u64 most_ns;		/* that writing it out can take */
-	__u64 paid_ns;		/* of that */
+	__u64 paid_ns;		/* for work that the disk has yet to do */
+	__u64 risk_ns;		/* the most that its seeks can take beyond that */
+	__u64 arrears_ns;	/* what seeks did take beyond their prices */
+	bool begun;		/* the disk was left idle, so it is writing when a request comes */
 };
 
-/* The cache has taken a write at once, which costs @price_ns and at worst @most_ns. */
-static inline void wfq_backlog_add(struct wfq_backlog *backlog, struct wfq_flow *flow,
-				   __u32 pages, __u64 price_ns, __u64 most_ns)
+/* The longest that the disk may be busy with its cache. */
+static inline __u64 wfq_backlog_most_ns(const struct wfq_backlog *backlog)
 {
-	if (!backlog->owner)
-		*backlog = (struct wfq_backlog){ flow, pages, 0, 0 };
-	if (pages <= backlog->pages) {
-		backlog->owner = flow;
-		backlog->pages = pages;
-	}
-	backlog->most_ns = wfq_min(backlog->most_ns + most_ns, WFQ_MAX_BACKLOG_NS);
-	backlog->paid_ns = wfq_min(backlog->paid_ns + price_ns, backlog->most_ns);
+	return backlog->paid_ns + backlog->risk_ns;
 }
 
-/* A write that paid @price_ns took @took_ns. Returns what nobody has paid for. */
-static inline __u64 wfq_backlog_draw(struct wfq_backlog *backlog, __u64 price_ns, __u64 took_ns)
+/* Something has paid @price_ns, and may take @risk_ns more. Returns its part of the arrears. */
+static inline __u64 wfq_backlog_add(struct wfq_backlog *backlog, __u64 price_ns, __u64 risk_ns)
 {
-	__u64 paid_ns = backlog->paid_ns + price_ns;
+	__u64 surcharge_ns = wfq_min(backlog->arrears_ns, risk_ns);
 
-	backlog->most_ns = wfq_min(wfq_less(backlog->most_ns + price_ns, took_ns),
-				   WFQ_MAX_BACKLOG_NS);
-	backlog->paid_ns = wfq_min(wfq_less(paid_ns, took_ns), backlog->most_ns);
-	if (!backlog->most_ns)
-		backlog->owner = NULL;
-	return wfq_less(took_ns, paid_ns);
+	backlog->arrears_ns -= surcharge_ns;
+	backlog->paid_ns += price_ns;
+	backlog->risk_ns = wfq_min(backlog->risk_ns + risk_ns, WFQ_MAX_BACKLOG_NS);
+	return surcharge_ns;
+}
+
+/*
+ * The disk has spent @took_ns on its cache. Returns how much of that no seek
+ * explains. It is negative once more has been paid than a cache can hold.
+ */
+static inline __s64 wfq_backlog_draw(struct wfq_backlog *backlog, __u64 took_ns)
+{
+	__u64 unpaid_ns = wfq_less(took_ns, backlog->paid_ns);
+	__u64 seeks_ns = wfq_min(unpaid_ns, backlog->risk_ns), left_ns;
+
+	backlog->risk_ns -= seeks_ns;
+	backlog->arrears_ns = wfq_min(backlog->arrears_ns + seeks_ns, WFQ_MAX_BACKLOG_NS);
+	left_ns = wfq_less(backlog->paid_ns, took_ns);
+	backlog->paid_ns = wfq_min(left_ns, WFQ_CACHED_STREAMS_NS +
+					    backlog->risk_ns / (WFQ_SORTING_GAIN - 1));
+	return wfq_since(unpaid_ns - seeks_ns, left_ns - backlog->paid_ns);
+}
+
+/* The disk has had @ns with nothing else to do, which cost nobody anything. */
+static inline void wfq_backlog_rest(struct wfq_backlog *backlog, __u64 ns)
+{
+	backlog->risk_ns = wfq_less(backlog->risk_ns, wfq_less(ns, backlog->paid_ns));
+	backlog->paid_ns = wfq_less(backlog->paid_ns, ns);
+}
+
+static inline void wfq_backlog_empty(struct wfq_backlog *backlog)
+{
+	backlog->paid_ns = 0;
+	backlog->risk_ns = 0;
 }
 
 #endif

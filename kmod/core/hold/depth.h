@@ -38,12 +38,13 @@ static inline bool wfq_depth_is_full(const struct wfq_depth *depth, __u32 in_fli
 }
 
 /* How many writes, each of @fill and @price_ns, a flow may have in flight. */
-static inline __u32 wfq_write_limit(__u32 fill, __u32 price_ns, bool sync, bool seeking)
+static inline __u32 wfq_write_limit(__u32 fill, __u32 price_ns, bool sync, bool seeks,
+				    bool stream)
 {
-	__u32 ns = seeking ? WFQ_SEEKING_WRITES_NS : 0;
+	__u32 ns = sync || seeks ? WFQ_SYNC_WRITES_NS : 0;
 
-	if (sync)
-		ns = seeking ? WFQ_SEEKING_SYNC_WRITES_NS : WFQ_SYNC_WRITES_NS;
+	if (seeks && !stream)
+		ns = sync ? WFQ_SEEKING_SYNC_WRITES_NS : WFQ_SEEKING_WRITES_NS;
 	return wfq_max(WFQ_FILL_AMPLE / wfq_max(fill, 1), ns / wfq_max(price_ns, 1));
 }
 

@@ -17,10 +17,6 @@ struct wfq_flow;
 struct wfq_overdue {
 	__u64 next_at;		/* when the next such request may go */
 	struct wfq_flow *lender;
-
-	/* Requests that the disk seems to have lost. Nothing is held until they end. */
-	__u32 stalled;
-	__u8 generation;	/* later ones are not among them */
 };
 
 /* When a flow that has waited from @since may go. */

@@ -46,12 +46,19 @@ struct wfq_turns {
 	__u64 measure_at;	/* when overlap may next be stopped for a sample */
 };
 
+static inline __u64 wfq_round_ns(const struct wfq_model *model)
+{
+	return model->seeks ? WFQ_MAX_SEEKING_ROUND_NS : WFQ_MAX_ROUND_NS;
+}
+
 /* How long a turn needs to be, for requests of @price_ns. */
 static inline __u64 wfq_turn_length_ns(const struct wfq_model *model, __u64 price_ns,
 				       __u32 in_flight)
 {
+	__u32 drains = model->seeks ? WFQ_SEEKING_TURN_DRAINS : WFQ_TURN_DRAINS;
+
 	return wfq_clamp(WFQ_TURN_STARTS * wfq_max(price_ns, model->figures.switch_ns) +
-			 WFQ_TURN_DRAINS * price_ns * in_flight, WFQ_MIN_TURN_NS,
+			 drains * price_ns * in_flight, WFQ_MIN_TURN_NS,
 			 model->seeks ? WFQ_MAX_TURN_NS : WFQ_MAX_FLASH_TURN_NS);
 }
 

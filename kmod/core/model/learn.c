@@ -87,6 +87,18 @@ static void forget_deeper_errors(struct wfq_model *model, struct wfq_price *pric
 			*deeper = (struct wfq_price){ 0 };
 }
 
+/* The disk has changed, so what it took at other depths no longer holds. */
+static void forget_other_depths(struct wfq_model *model, const struct wfq_price *price,
+				struct wfq_shape shape)
+{
+	struct wfq_price *prices = model->prices[shape.class_index];
+	int i;
+
+	for (i = 0; i < WFQ_DEPTHS; i++)
+		if (&prices[i] != price)
+			prices[i] = (struct wfq_price){ 0 };
+}
+
 static __u64 expected_ns(struct wfq_model *model, const struct wfq_observation *seen)
 {
 	struct wfq_shape whole = { 1 << WFQ_UNITS_SHIFT, seen->shape.class_index };
@@ -121,6 +133,8 @@ static enum wfq_lesson judge(struct wfq_model *model, struct wfq_price *price,
 		/* Taking noise from one side only would drag the price that way. */
 		if (noise && !seen->settled)
 			return WFQ_LESSON_EARLY;
+		if (price->sampled && write && miss_ns > wfq_min(ns, was_ns))
+			forget_other_depths(model, price, seen->shape);
 		if (noise)
 			ns = wfq_blend(was_ns, ns, 2);
 		else if (price->sampled && !write)
@@ -218,6 +232,16 @@ void wfq_learn_latency(struct wfq_model *model, const struct wfq_observation *se
 	}
 }
 
+void wfq_learn_seek(struct wfq_model *model, struct wfq_shape shape, __u32 pages, __u64 ns)
+{
+	ns = wfq_min(wfq_less(ns, wfq_platter_transfer_ns(pages)), WFQ_MAX_SWITCH_NS);
+	if (shape.class_index / WFQ_SIZES <= WFQ_RAND_READ)
+		model->seek_ns = !model->seek_ns ? ns :
+				 wfq_blend(model->seek_ns, ns, 2 * WFQ_BLEND_PARTS);
+	else if (wfq_is_write(shape) && pages <= WFQ_SMALL_WRITE_PAGES && !wfq_hides_writes(model))
+		model->quick_writes = ns < WFQ_CACHED_WRITE_NS ? model->quick_writes + 1 : 0;
+}
+
 void wfq_learn_flush(struct wfq_model *model, __u64 ns)
 {
 	struct wfq_figures *figures = &model->figures;
@@ -234,7 +258,7 @@ bool wfq_price_is_stale(const struct wfq_model *model, const struct wfq_price *p
 {
 	const struct wfq_class *c = &model->figures.classes[shape.class_index];
 
-	if (model->figures.pinned)
+	if (model->figures.pinned || (wfq_has_backlog(model) && wfq_is_write(shape)))
 		return false;
 	if (price->check_after_ns)
 		return price->unchecked_ns >= price->check_after_ns;

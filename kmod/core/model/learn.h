@@ -52,6 +52,9 @@ static inline void wfq_price_put_off_check(struct wfq_price *price, __u64 took_n
 					  WFQ_SAMPLE_NS, most_ns);
 }
 
+/* A request that had to move the head found the disk empty, and took @ns. */
+void wfq_learn_seek(struct wfq_model *model, struct wfq_shape shape, __u32 pages, __u64 ns);
+
 void wfq_learn_flush(struct wfq_model *model, __u64 ns);
 
 /* Whether so much has been charged at @price that it should be measured. */

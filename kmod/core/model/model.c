@@ -67,17 +67,14 @@ struct wfq_shape wfq_shape_of(const struct wfq_io *io, bool sequential)
 	return (struct wfq_shape){ units, index };
 }
 
-/* A hard disk's cache can take in seconds of scattered writes, and no turn sees it full. */
-__u64 wfq_least_price_ns(const struct wfq_model *model, struct wfq_shape shape)
+/* What a write asks of any hard disk. An array of them may be seen to be faster. */
+static __u64 platter_ns(const struct wfq_model *model, struct wfq_shape shape)
 {
-	const struct wfq_figures *figures = &model->figures;
-	__u64 seek_ns;
+	__u64 bytes = wfq_scale(1ULL << wfq_class_size_shift(shape.class_index), shape.units);
+	__u64 mbps = wfq_max(model->rate_known ? model->figures.read_mbps : 0, WFQ_PLATTER_MBPS);
 
-	if (!model->seeks || figures->pinned || shape.class_index / WFQ_SIZES != WFQ_RAND_WRITE)
-		return 1;
-	seek_ns = wfq_max(figures->switch_ns,
-			  figures->classes[WFQ_RAND_READ * WFQ_SIZES].latency_ns);
-	return seek_ns >= WFQ_SEEK_NS ? seek_ns / WFQ_SORTING_GAIN : 1;
+	return 1 + bytes * 1000 / mbps +
+	       (wfq_is_stream(shape) ? 0 : model->seek_ns / WFQ_SORTING_GAIN);
 }
 
 __u64 wfq_price_ns(struct wfq_model *model, struct wfq_shape shape, __u32 depth)
@@ -86,10 +83,11 @@ __u64 wfq_price_ns(struct wfq_model *model, struct wfq_shape shape, __u32 depth)
 	const struct wfq_price *price = wfq_price_of(model, shape, depth);
 	__u64 ns = price->ns;
 
+	if (wfq_has_backlog(model) && wfq_is_write(shape))
+		return platter_ns(model, shape);
 	if (!ns)
 		ns = wfq_max(c->cost_ns, c->latency_ns * WFQ_DEPTH_ONE / depth);
 	else if (depth != price->depth && !wfq_is_saturating(c, ns, price->depth))
 		ns = wfq_max(ns * price->depth / depth, c->cost_ns);
-	return wfq_clamp(wfq_scale(ns, shape.units), wfq_least_price_ns(model, shape),
-			 WFQ_MAX_COST_NS);
+	return wfq_clamp(wfq_scale(ns, shape.units), 1, WFQ_MAX_COST_NS);
 }

@@ -75,6 +75,9 @@ struct wfq_price {
 struct wfq_model {
 	struct wfq_figures figures;
 	bool seeks;		/* the host sets it */
+	bool write_cache;	/* as the disk declares; likewise */
+	__u8 quick_writes;	/* in a row, that were too quick for a seek */
+	__u32 seek_ns;		/* before a read, lately */
 	bool rate_known;
 	struct wfq_price prices[WFQ_CLASSES][WFQ_DEPTHS];
 };
@@ -92,7 +95,6 @@ void wfq_figures_pin(struct wfq_figures *figures);
 void wfq_model_reset(struct wfq_model *model, const struct wfq_figures *figures);
 
 struct wfq_shape wfq_shape_of(const struct wfq_io *io, bool sequential);
-__u64 wfq_least_price_ns(const struct wfq_model *model, struct wfq_shape shape);
 __u64 wfq_price_ns(struct wfq_model *model, struct wfq_shape shape, __u32 depth);
 
 static inline unsigned int wfq_class_size_shift(unsigned int index)
@@ -121,6 +123,24 @@ static inline bool wfq_is_stream(struct wfq_shape shape)
 {
 	return shape.class_index / WFQ_SIZES == WFQ_SEQ_READ ||
 	       shape.class_index / WFQ_SIZES == WFQ_SEQ_WRITE;
+}
+
+/* Flash can have a cache that it need not declare, and nothing would give that away. */
+static inline bool wfq_hides_writes(const struct wfq_model *model)
+{
+	return !model->seeks || model->write_cache || model->quick_writes >= WFQ_CACHED_WRITES;
+}
+
+/* Virtual disks claim to rotate whatever is behind them, so seeks have to be seen. */
+static inline bool wfq_has_backlog(const struct wfq_model *model)
+{
+	return model->seeks && model->seek_ns >= WFQ_SEEK_NS && wfq_hides_writes(model) &&
+	       !model->figures.pinned;
+}
+
+static inline __u64 wfq_platter_transfer_ns(__u64 pages)
+{
+	return pages * (4096 * 1000 / WFQ_PLATTER_MBPS);
 }
 
 static inline __u64 wfq_scale(__u64 class_ns, __u32 units)

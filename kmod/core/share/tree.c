@@ -123,6 +123,17 @@ struct wfq_leaf *wfq_tree_pick(const struct wfq_tree *tree)
 	}
 }
 
+bool wfq_tree_is_ahead(const struct wfq_leaf *leaf)
+{
+	const struct wfq_entity *entity = &leaf->entity;
+	const struct wfq_node *level;
+
+	for (; (level = entity->parent); entity = &level->entity)
+		if (level->awaited.least && wfq_before(level->awaited.least->key, entity->awaited.key))
+			return true;
+	return false;
+}
+
 /* The level has been served as far as its most neglected child that wants service. */
 static void advance_round(struct wfq_node *level, __u64 round)
 {

@@ -68,4 +68,7 @@ void wfq_tree_set_weight(struct wfq_tree *tree, struct wfq_node *node, __u32 wei
 /* The leaf that goes next, or NULL if all are held back. */
 struct wfq_leaf *wfq_tree_pick(const struct wfq_tree *tree);
 
+/* Whether @leaf, which is awaited, has had more than another that is. */
+bool wfq_tree_is_ahead(const struct wfq_leaf *leaf);
+
 #endif

@@ -126,7 +126,7 @@ TEST(Sharing, ABlockedTaskLendsItsShareToWhatIsHeld) {
         Task& heavy = simulation.start(simulation.add_group(1000), random_reader);
         simulation.run(second);
         heavy.running = false;
-        heavy.group->blocked = blocked;
+        heavy.group->task_state = blocked ? WFQ_TASK_BLOCKED : WFQ_TASK_OTHER;
         simulation.run(second);
         return simulation.mbps(light);
     };
