@@ -51,21 +51,30 @@ static bool is_shallow(const struct wfq_flow *flow)
 	return 2 * flow->depth < 3 * WFQ_DEPTH_ONE;
 }
 
+static bool may_lease(struct wfq_sched *sched, const struct wfq_flow *flow, __u64 price_ns)
+{
+	if (!wfq_leases_are_open(sched->now) || flow->lane == WFQ_LANE_WRITEBACK ||
+	    (sched->active > 1 && (sched->turn.holder || wfq_takes_turns(sched))))
+		return false;
+	if (!is_shallow(flow))
+		return sched->rate.fast;
+	/* Without leases, the scheduler's own cost could keep such a disk below the rate. */
+	if (price_ns <= WFQ_FAST_REQUEST_NS && !flow->starved && wfq_usual_price(sched, flow)->sampled)
+		return true;
+	/* Nobody would see that its requests are delayed, and keep the queue short for it. */
+	return sched->rate.fast && !wfq_due_is_owed(&flow->due);
+}
+
 /* @flow has just sent @io. */
 void wfq_grant_lease(struct wfq_sched *sched, struct wfq_flow *flow, const struct wfq_io *io)
 {
 	__u64 price_ns = flow->price_ns;
 	__u32 requests;
 
-	if (!wfq_leases_are_open(sched->now) || flow->lane == WFQ_LANE_WRITEBACK ||
-	    (sched->active > 1 && (sched->turn.holder || wfq_takes_turns(sched))))
-		return;
 	/* The pauses within a lease are not seen. */
 	if (is_shallow(flow))
 		price_ns += wfq_max(flow->idle.think_ns, WFQ_LEASE_THINK_NS);
-	/* Without leases, the scheduler's own cost could keep a fast disk below the rate. */
-	if (!sched->rate.fast && (flow->price_ns > WFQ_FAST_REQUEST_NS || flow->starved ||
-				  !wfq_usual_price(sched, flow)->sampled))
+	if (!may_lease(sched, flow, price_ns))
 		return;
 	requests = wfq_lease_grant(&flow->lease, io, price_ns, sched->now);
 	if (!requests)
@@ -104,6 +113,13 @@ void wfq_end_lease(struct wfq_sched *sched, struct wfq_flow *flow, __u64 cpu_wai
 	stats->requests[op] += requests;
 	stats->bytes[op] += (__u32)used;
 	wfq_rate_count(&sched->rate, requests, sched->now);
+	if (requests) {
+		__u64 done_at = flow->lease.granted_at + cpu_wait_ns + requests * price_ns;
+
+		sched->holds.sent_at = wfq_later(sched->holds.sent_at, wfq_earlier(done_at, sched->now));
+		/* What looked like a pause was work, and counts as progress only once. */
+		flow->idle.paused_at = sched->now;
+	}
 	if (op == WFQ_OP_WRITE)
 		wfq_turns_note_write(&sched->turns, (__u32)used, sched->now);
 	wfq_charge(sched, flow, worth_ns(sched, flow, requests, cpu_wait_ns) -

@@ -46,13 +46,13 @@ static __u64 shared_ns_in_pause(const struct wfq_sched *sched, const struct wfq_
 	return flow->wrote ? sched->shared.ns - flow->idle.shared_ns : 0;
 }
 
-/* @flow pays for the time that others waited for it. */
-static void stop_idling(struct wfq_sched *sched, struct wfq_flow *flow, __u64 cpu_wait_ns)
+/* @flow pays for the time that others waited for it, up to @most_ns. */
+static void stop_idling(struct wfq_sched *sched, struct wfq_flow *flow, __u64 cpu_wait_ns,
+			__u64 most_ns)
 {
 	struct wfq_turn *turn = &sched->turn;
 	__u64 shared_ns = shared_ns_in_pause(sched, flow);
-	__u64 ns = wfq_min(wfq_less(sched->now - flow->idle.paused_at, shared_ns),
-			   sched->settings.slice_idle_ns);
+	__u64 ns = wfq_min(wfq_less(sched->now - flow->idle.paused_at, shared_ns), most_ns);
 
 	flow->idle.idling = false;
 	if (flow->lease.granted)
@@ -78,7 +78,7 @@ static void end_pause(struct wfq_sched *sched, struct wfq_flow *flow, __u64 cpu_
 	flow->visiting = !flow->idle.idling && flow->lane != WFQ_LANE_WRITEBACK &&
 			 think_ns > 2 * (__u64)flow->price_ns;
 	if (flow->idle.idling)
-		stop_idling(sched, flow, cpu_wait_ns);
+		stop_idling(sched, flow, cpu_wait_ns, sched->settings.slice_idle_ns);
 	if (flow->lease.granted)
 		return;
 	wfq_idle_note_pause(&flow->idle, think_ns, soon);
@@ -213,8 +213,12 @@ static void expire_pause(struct wfq_sched *sched, struct wfq_flow *flow)
 		return;
 	}
 	wfq_list_leave(&flow->expected.link);
-	if (flow->idle.idling)
-		stop_idling(sched, flow, 0);
+	if (flow->idle.idling) {
+		/* A wait in vain for several flows at once is paid for once. */
+		stop_idling(sched, flow, 0, wfq_min(sched->now - sched->gave_up_at,
+						    sched->settings.slice_idle_ns));
+		sched->gave_up_at = sched->now;
+	}
 	wfq_end_lease(sched, flow, 0);
 	wfq_place(sched, flow);
 	if (wfq_list_first(&sched->waiting) && is_blocked_by_others(sched, flow) &&

@@ -38,7 +38,7 @@ void wfq_note_sent(struct wfq_sched *sched, struct wfq_flow *flow, const struct 
 	/* A flow that gets its tags one by one would be deeper alone, by an unknown amount. */
 	if (flow->starved && flow != sched->turn.holder)
 		flow->price_ns = wfq_min(flow->price_ns, wfq_price_ns(&sched->model, flow->shape,
-								      WFQ_MAX_DEPTH * WFQ_DEPTH_ONE));
+					 WFQ_MAX_DEPTH * WFQ_DEPTH_ONE));
 	flow->fill = wfq_fill(&sched->model, flow->shape);
 	flow->wrote = io->op == WFQ_OP_WRITE;
 	price = wfq_price_of(&sched->model, flow->shape, depth);
@@ -123,7 +123,7 @@ void wfq_sched_complete(struct wfq_sched *sched, struct wfq_flow *flow,
 		wfq_depth_note_wait(&sched->depth, sched->now - flow->resumed_at,
 				    wfq_latency_ns(&sched->model, ticket->shape), sched->now);
 	note_depth(sched, flow);
-	flow->starved -= flow->starved && !flow->sleepers;
+	flow->starved = flow->sleepers;
 	wfq_note_progress(sched, flow, ticket->price_ns, 0);
 	wfq_idle_earn_excuse(&flow->idle, ticket->price_ns);
 

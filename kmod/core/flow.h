@@ -48,13 +48,13 @@ struct wfq_flow {
 	__u16 fill, depth;
 
 	__u8 lane;
-	__u8 starved;		/* for so many completions: it wanted more tags than it got */
 	__u8 generation;	/* requests of an earlier one are lost */
 	bool active, busy, waking;
 	bool wrote;		/* last, or flushed */
 	bool unanswered;	/* nothing has completed since it resumed */
 	bool visiting;		/* back from a pause that nobody waited through */
 	bool picked;		/* while it had only sleepers; its next request goes at once */
+	bool starved;		/* a task was asleep for a tag at its last completion */
 	bool overdue;		/* that was out of order, and has yet to be paid for */
 	bool heavy;		/* it has used a whole turn, or written back */
 };

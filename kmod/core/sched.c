@@ -69,6 +69,7 @@ void wfq_sched_init(struct wfq_sched *sched, __u64 now)
 	sched->turns.hidden_until = now;
 	sched->turns.written_at = now;
 	sched->turns.measure_at = now - WFQ_MEASURE_PARTS * WFQ_MEASURE_SAVINGS_NS;
+	sched->gave_up_at = now;
 	sched->rate.since = now;
 	sched->shared.ended_at = now;
 	sched->holds.sent_at = now;
@@ -142,8 +143,6 @@ void wfq_sched_sleep(struct wfq_sched *sched, struct wfq_flow *flow, __u64 cpu_w
 	wfq_resume(sched, flow, cpu_wait_ns);
 	wfq_stats_update_sleep(stats, sched->now);
 	stats->sleepers++;
-	if (flow->queued || flow->in_flight)
-		flow->starved = WFQ_STARVED_REQUESTS;
 	if (!flow->sleepers++)
 		flow->ahead = flow->queued;
 	wfq_place(sched, flow);

@@ -55,6 +55,7 @@ struct wfq_sched {
 	struct wfq_link waiting, pausing, waking, quiet, flying;
 	__u64 progress_at;	/* the last completion, or fresh start */
 	bool fresh;		/* nothing has completed since the disk was empty */
+	__u64 gave_up_at;	/* on a flow that did not come back */
 	__u64 disk_end;		/* the sector after the last request */
 	struct wfq_shape last_shape;
 

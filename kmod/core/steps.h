@@ -87,7 +87,7 @@ static inline bool wfq_is_bounded(const struct wfq_sched *sched, const struct wf
 /* Whether what happens now says anything about overlap. */
 static inline bool wfq_is_overlapping(const struct wfq_sched *sched)
 {
-	return !sched->turn.holder && !sched->overlap.failed && sched->active > 1 &&
+	return !sched->turn.holder && !wfq_takes_turns(sched) && sched->active > 1 &&
 	       (sched->busy + wfq_has_shared_work(sched) > 1 || wfq_list_first(&sched->waiting));
 }
 

@@ -122,6 +122,8 @@
 /* Guesses are those of a very fast disk, since only a high price does harm. */
 #define WFQ_GUESSED_MBPS	8000
 #define WFQ_GUESSED_LATENCY_NS	(10 * WFQ_US)
+/* Such a guess would let seconds of writes in. Until a sample, so many are taken to fill it. */
+#define WFQ_GUESSED_WRITE_DEPTH	2
 /* By sorting what it has cached, a hard disk seeks up to this many times faster. */
 #define WFQ_SORTING_GAIN	3
 /* A sample is so many requests over this time, or fewer if they are slow. */
@@ -155,6 +157,8 @@
 #define WFQ_MEASURE_SAVINGS_NS	(300 * WFQ_MS)
 /* One check that divides a cost by this is enough to let shallow readers overlap again. */
 #define WFQ_DOUBT_FACTOR	4
+/* A flow looks deeper while it is held. From this depth, that says little of its speed. */
+#define WFQ_DEEP_DEPTH		16
 /* A disk may still be busy with writes, so one sample multiplies a read's price by no more. */
 #define WFQ_MAX_RISE		3
 /* A write cache is taken to fill, and to empty, within this time. */
@@ -180,8 +184,6 @@
 #define WFQ_TAG_POOL_PARTS	4
 /* One part in this many is divided by share. The rest is left for requests in flight. */
 #define WFQ_TAG_QUOTA_PARTS	2
-/* A flow that slept for a tag may be deeper than it looks, until it has done this many more. */
-#define WFQ_STARVED_REQUESTS	32
 /* Others wait this long for a woken task to bring its request. */
 #define WFQ_WAKE_NS		(2 * WFQ_MS)
 /* Flushes in a row, with no write between, that a file system may need under a lock. */
@@ -190,8 +192,8 @@
 
 /* Leases (Leases.*) */
 
-/* At 80,000 requests a second, the lock begins to matter. */
-#define WFQ_FAST_REQUEST_NS	12500
+/* At 40,000 requests a second, the work under the lock begins to matter. */
+#define WFQ_FAST_REQUEST_NS	25000
 #define WFQ_RATE_PERIOD_NS	(4 * WFQ_MS)
 /* A lease bounds how far a flow can run ahead unseen. */
 #define WFQ_LEASE_REQUESTS	48

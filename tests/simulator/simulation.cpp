@@ -95,7 +95,8 @@ void Simulation::unlock() {
 
 bool Simulation::admit(Task& task, bool queueable) {
     if (!scheduled || std::exchange(task.admitted, false) ||
-        (queueable && held_ < wfq_tag_pool(sched.tags))) {
+        (queueable && (held_ < wfq_tag_pool(sched.tags) ||
+                       wfq_lease_has_room(&flow_of(task)->lease, task.job.op, 0)))) {
         return true;
     }
     lock();

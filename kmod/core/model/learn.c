@@ -227,6 +227,8 @@ void wfq_learn_latency(struct wfq_model *model, const struct wfq_observation *se
 		if (c->latency_known)
 			ns = wfq_blend(c->latency_ns, wfq_min(ns, 2 * c->latency_ns),
 				       WFQ_BLEND_PARTS);
+		else if (wfq_is_write(seen->shape) && !c->sampled)
+			c->cost_ns = wfq_max(c->cost_ns, ns / WFQ_GUESSED_WRITE_DEPTH);
 		c->latency_ns = wfq_clamp(ns, c->cost_ns, WFQ_MAX_COST_NS);
 		c->latency_known = true;
 	}

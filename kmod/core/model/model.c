@@ -87,7 +87,8 @@ __u64 wfq_price_ns(struct wfq_model *model, struct wfq_shape shape, __u32 depth)
 		return platter_ns(model, shape);
 	if (!ns)
 		ns = wfq_max(c->cost_ns, c->latency_ns * WFQ_DEPTH_ONE / depth);
-	else if (depth != price->depth && !wfq_is_saturating(c, ns, price->depth))
+	else if (depth != price->depth && price->depth < WFQ_DEEP_DEPTH * WFQ_DEPTH_ONE &&
+		 !wfq_is_saturating(c, ns, price->depth))
 		ns = wfq_max(ns * price->depth / depth, c->cost_ns);
 	return wfq_clamp(wfq_scale(ns, shape.units), 1, WFQ_MAX_COST_NS);
 }

@@ -139,7 +139,7 @@ TEST(Sharing, ReadsGoBeforeWritebackWithoutStarvingIt) {
     Group& group = simulation.add_group(100);
     const Job writeback = in_lane(deep_reader, WFQ_LANE_WRITEBACK);
     simulation.start(group, deep_reader);
-    EXPECT_NEAR(settled_share(simulation, simulation.start(group, writeback)), 0.12, 0.02);
+    EXPECT_NEAR(settled_share(simulation, simulation.start(group, writeback)), 0.22, 0.02);
 }
 
 class Cheating : public testing::Test {
