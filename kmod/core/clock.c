@@ -138,25 +138,12 @@ static void charge_backlog(struct wfq_sched *sched, struct wfq_flow *flow,
 	wfq_charge(sched, flow, surcharge_ns + (wfq_takes_turns(sched) ? unpaid_ns : 0), 0);
 }
 
-/* A read that had to wait for a cached write is timed as if it had not. */
-static void excuse_read(struct wfq_sched *sched, const struct wfq_ticket *ticket)
-{
-	__u64 ns = wfq_less(wfq_busy_ns(sched),
-			    sched->model.seek_ns + wfq_platter_transfer_ns(ticket->pages));
-
-	wfq_backlog_draw(&sched->backlog, ns);
-	sched->progress_at += ns;
-	sched->turn.timed_at = wfq_later(sched->turn.timed_at, sched->progress_at);
-}
-
 /* A request of @flow has completed, and still counts as in flight. */
 void wfq_time_completion(struct wfq_sched *sched, struct wfq_flow *flow,
 			 const struct wfq_ticket *ticket)
 {
 	if (wfq_is_write(ticket->shape) && wfq_has_backlog(&sched->model))
 		charge_backlog(sched, flow, ticket);
-	else if (sched->fresh && sched->backlog.begun)
-		excuse_read(sched, ticket);
 	if (flow == sched->turn.holder)
 		time_holder(sched, ticket);
 	else

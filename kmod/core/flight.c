@@ -68,8 +68,6 @@ void wfq_note_sent(struct wfq_sched *sched, struct wfq_flow *flow, const struct 
 	}
 	flow->fill_in_flight += flow->fill;
 	if (!sched->in_flight++) {
-		sched->backlog.begun = wfq_backlog_most_ns(&sched->backlog) &&
-				       wfq_busy_ns(sched) >= WFQ_SEEK_NS;
 		sched->progress_at = sched->now;
 		sched->fresh = true;
 	}

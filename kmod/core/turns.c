@@ -49,8 +49,6 @@ void wfq_end_turn(struct wfq_sched *sched)
 	struct wfq_flow *holder = turn->holder;
 
 	wfq_host_trace(sched, WFQ_EVENT_TURN);
-	if (turn->wants_sample && !wfq_takes_turns(sched) && !sched->model.seeks)
-		wfq_charge(sched, holder, -wfq_turn_excess_ns(turn, sched->now), 0);
 	/* A flow that cannot give a sample is not asked again at once, and any may then do. */
 	if (turn->wants_sample) {
 		wfq_price_put_off_check(wfq_usual_price(sched, holder), WFQ_MAX_TURN_NS);
@@ -122,9 +120,6 @@ static bool review_turn(struct wfq_sched *sched, const struct wfq_flow *first)
 	bool other = first && first != holder;
 
 	if (yields_to(sched, first) && !holder->visiting && !sched->settings.quantum) {
-		/* The visitor pays for the way back. */
-		if (wfq_is_stream(holder->shape) && turn->ramped)
-			wfq_charge(sched, holder, -(__s64)sched->model.figures.switch_ns, 0);
 		wfq_end_turn(sched);
 		return true;
 	}

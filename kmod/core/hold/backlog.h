@@ -17,7 +17,6 @@ struct wfq_backlog {
 	__u64 paid_ns;		/* for work that the disk has yet to do */
 	__u64 risk_ns;		/* the most that its seeks can take beyond that */
 	__u64 arrears_ns;	/* what seeks did take beyond their prices */
-	bool begun;		/* the disk was left idle, so it is writing when a request comes */
 };
 
 /* The longest that the disk may be busy with its cache. */

@@ -123,12 +123,6 @@ static inline __s64 wfq_turn_refund_ns(const struct wfq_turn *turn, __u64 was_ns
 	return wfq_less(sent_ns, wfq_max(sent_ns * ns / wfq_max(was_ns, 1), now - turn->began));
 }
 
-/* Without a sample, its work can still have been no more than its time and a full cache. */
-static inline __s64 wfq_turn_excess_ns(const struct wfq_turn *turn, __u64 now)
-{
-	return wfq_less(wfq_min(turn->sent_ns, WFQ_MAX_DEBT_NS), now - turn->began + WFQ_SETTLE_NS);
-}
-
 static inline void wfq_turns_note_write(struct wfq_turns *turns, __u32 bytes, __u64 now)
 {
 	__u64 from = wfq_later(turns->hidden_until, now + WFQ_MIN_SETTLE_NS);

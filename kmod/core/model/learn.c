@@ -76,29 +76,6 @@ static void set_price(struct wfq_model *model, struct wfq_price *price,
 		learn_rate(model, seen->shape, ns, saturating);
 }
 
-/* More depth makes no request dearer, so a deeper price that is far higher is an old error. */
-static void forget_deeper_errors(struct wfq_model *model, struct wfq_price *price,
-				 struct wfq_shape shape)
-{
-	struct wfq_price *deeper;
-
-	for (deeper = price + 1; deeper < model->prices[shape.class_index] + WFQ_DEPTHS; deeper++)
-		if (deeper->ns / WFQ_MISPRICED_FACTOR > price->ns)
-			*deeper = (struct wfq_price){ 0 };
-}
-
-/* The disk has changed, so what it took at other depths no longer holds. */
-static void forget_other_depths(struct wfq_model *model, const struct wfq_price *price,
-				struct wfq_shape shape)
-{
-	struct wfq_price *prices = model->prices[shape.class_index];
-	int i;
-
-	for (i = 0; i < WFQ_DEPTHS; i++)
-		if (&prices[i] != price)
-			prices[i] = (struct wfq_price){ 0 };
-}
-
 static __u64 expected_ns(struct wfq_model *model, const struct wfq_observation *seen)
 {
 	struct wfq_shape whole = { 1 << WFQ_UNITS_SHIFT, seen->shape.class_index };
@@ -133,8 +110,6 @@ static enum wfq_lesson judge(struct wfq_model *model, struct wfq_price *price,
 		/* Taking noise from one side only would drag the price that way. */
 		if (noise && !seen->settled)
 			return WFQ_LESSON_EARLY;
-		if (price->sampled && write && miss_ns > wfq_min(ns, was_ns))
-			forget_other_depths(model, price, seen->shape);
 		if (noise)
 			ns = wfq_blend(was_ns, ns, 2);
 		else if (price->sampled && !write)
@@ -149,7 +124,6 @@ static enum wfq_lesson judge(struct wfq_model *model, struct wfq_price *price,
 	if (!seen->settled)
 		return WFQ_LESSON_EARLY;
 	price->unchecked_ns = 0;
-	forget_deeper_errors(model, price, seen->shape);
 	return WFQ_LESSON_SETTLED;
 }
 
@@ -236,7 +210,8 @@ void wfq_learn_latency(struct wfq_model *model, const struct wfq_observation *se
 
 void wfq_learn_seek(struct wfq_model *model, struct wfq_shape shape, __u32 pages, __u64 ns)
 {
-	ns = wfq_min(wfq_less(ns, wfq_platter_transfer_ns(pages)), WFQ_MAX_SWITCH_NS);
+	ns = wfq_min(wfq_less(ns, (__u64)pages * (4096 * 1000 / WFQ_PLATTER_MBPS)),
+		     WFQ_MAX_SWITCH_NS);
 	if (shape.class_index / WFQ_SIZES <= WFQ_RAND_READ)
 		model->seek_ns = !model->seek_ns ? ns :
 				 wfq_blend(model->seek_ns, ns, 2 * WFQ_BLEND_PARTS);

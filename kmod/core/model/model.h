@@ -138,11 +138,6 @@ static inline bool wfq_has_backlog(const struct wfq_model *model)
 	       !model->figures.pinned;
 }
 
-static inline __u64 wfq_platter_transfer_ns(__u64 pages)
-{
-	return pages * (4096 * 1000 / WFQ_PLATTER_MBPS);
-}
-
 static inline __u64 wfq_scale(__u64 class_ns, __u32 units)
 {
 	return class_ns * units >> WFQ_UNITS_SHIFT;
