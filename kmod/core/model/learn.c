@@ -175,8 +175,9 @@ enum wfq_lesson wfq_learn_price(struct wfq_model *model, struct wfq_early_sample
 		*sample = (struct wfq_sample){ 0 };
 		return lesson;
 	}
-	/* A part of a sample is better than a guess. */
-	if (!price->sampled && (seen->settled || wfq_is_write(seen->shape)))
+	/* A part of a sample is better than a guess, but not than a whole one at another depth. */
+	if (!model->figures.classes[seen->shape.class_index].sampled &&
+	    (seen->settled || wfq_is_write(seen->shape)))
 		set_price(model, price, seen, ns, depth);
 	return WFQ_LESSON_NONE;
 }
