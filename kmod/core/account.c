@@ -108,7 +108,7 @@ void wfq_end_lease(struct wfq_sched *sched, struct wfq_flow *flow, __u64 cpu_wai
 
 	if (!granted)
 		return;
-	used = wfq_lease_end(&flow->lease);
+	used = wfq_lease_end(&flow->lease, wfq_max(flow->depth / WFQ_DEPTH_ONE, 1));
 	requests = wfq_lease_requests(used);
 	stats->requests[op] += requests;
 	stats->bytes[op] += (__u32)used;

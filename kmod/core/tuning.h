@@ -198,6 +198,8 @@
 /* A lease bounds how far a flow can run ahead unseen. */
 #define WFQ_LEASE_REQUESTS	48
 #define WFQ_LEASE_NS		(1 * WFQ_MS)
+/* While a flow is held, each of its requests takes the lock. So a deep one gets this much more. */
+#define WFQ_LEASE_DEPTHS	4
 /* Shorter pauses are too noisy to tell apart. What a flow does not need of this goes back. */
 #define WFQ_LEASE_THINK_NS	(5 * WFQ_US)
 /* In one millisecond of so many there are none, so that depths and pauses are seen. */

@@ -71,12 +71,13 @@ static inline __u32 wfq_lease_grant(struct wfq_lease *lease, const struct wfq_io
 	return requests;
 }
 
-/* Ends the lease. Returns what was used of it, in the same form. */
-static inline __s64 wfq_lease_end(struct wfq_lease *lease)
+/* Ends the lease of a flow of @depth. Returns what was used of it, in the same form. */
+static inline __s64 wfq_lease_end(struct wfq_lease *lease, __u32 depth)
 {
 	__s64 used = lease->granted - wfq_atomic_swap(&lease->left, 0);
 
-	lease->requests = wfq_clamp(2 * wfq_lease_requests(used), 2, WFQ_LEASE_REQUESTS);
+	lease->requests = wfq_clamp(2 * wfq_lease_requests(used), 2,
+				    WFQ_LEASE_REQUESTS + WFQ_LEASE_DEPTHS * (depth - 1));
 	lease->granted = 0;
 	return used;
 }

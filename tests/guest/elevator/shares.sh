@@ -18,11 +18,9 @@ scheduler wfq
 sleep 1
 # A check of a price moves about 10 ms across a window's edge, so each window is far longer.
 measure 2 g1 g2 g3 g4
-for i in 1 2 3; do
+for i in 1 2 3 4; do
     check_share "g$i" "${i}0" 1
 done
-# The heaviest group can fall 1.4 points short: a known weakness, in algorithm.md.
-check_share g4 40 2
 check_range "$label: total against none" "${mbps[total]} / $unscheduled" 0.97
 check "io.wfq.stat gives the share" grep -q ' share=40.00 ' $cgroups/g4/io.wfq.stat
 
@@ -52,8 +50,7 @@ group g2 9900
 # A check of g1's price lends it 11 ms of the disk, which it takes over a second to repay.
 sleep 2
 measure 5 g1 g2
-# Short of tags, g1 looks shallow and can pay twice its price: a known weakness, in algorithm.md.
-check_range "$label: g1's share, %" "100 * ${mbps[g1]} / ${mbps[total]}" 1/3 1.4
+check_share g1 1 0.4
 
 label='one group alone'
 echo 1 >$cgroups/g2/cgroup.freeze
