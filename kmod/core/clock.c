@@ -54,7 +54,8 @@ static void learn(struct wfq_sched *sched, const struct wfq_ticket *ticket)
 	enum wfq_lesson lesson;
 
 	if (sched->fresh)
-		wfq_learn_latency(&sched->model, &seen, ticket->moved && wfq_is_stream(ticket->shape));
+		wfq_learn_latency(&sched->model, &seen,
+				  ticket->moved && wfq_is_stream(ticket->shape));
 	/* The ends of a turn show the cost of changing flows, not the price. */
 	if (!turn->ramped || turn->stage != WFQ_TURN_OPEN)
 		return;
@@ -128,14 +129,14 @@ static void time_straggler(struct wfq_sched *sched, struct wfq_flow *flow,
 static void charge_backlog(struct wfq_sched *sched, struct wfq_flow *flow,
 			   const struct wfq_ticket *ticket)
 {
-	__u64 seek_ns = ticket->moved ? sched->model.seek_ns : 0, surcharge_ns;
-	__s64 unpaid_ns;
+	__u64 seek_ns = ticket->moved ? sched->model.seek_ns : 0;
+	__s64 arrears_ns, unpaid_ns;
 
 	if (!wfq_is_stream(ticket->shape))
 		seek_ns -= seek_ns / WFQ_SORTING_GAIN;
-	surcharge_ns = wfq_backlog_add(&sched->backlog, ticket->price_ns, seek_ns);
+	arrears_ns = wfq_backlog_add(&sched->backlog, ticket->price_ns, seek_ns);
 	unpaid_ns = wfq_backlog_draw(&sched->backlog, wfq_busy_ns(sched));
-	wfq_charge(sched, flow, surcharge_ns + (wfq_takes_turns(sched) ? unpaid_ns : 0), 0);
+	wfq_charge(sched, flow, arrears_ns + (wfq_takes_turns(sched) ? unpaid_ns : 0), 0);
 }
 
 /* A request of @flow has completed, and still counts as in flight. */

@@ -38,7 +38,7 @@ void wfq_sched_flush(struct wfq_sched *sched, struct wfq_flow *flow, __u64 cpu_w
 		if (!wfq_pays_for_pause(sched, flow, sched->now) || wfq_flow_has_outstanding(flow))
 			wfq_charge(sched, flow, price_ns, 0);
 		if (wfq_has_backlog(&sched->model))
-			wfq_backlog_add(&sched->backlog, price_ns, 0);
+			sched->backlog.paid_ns += price_ns;
 		if (wfq_is_overlapping(sched))
 			wfq_overlap_earn(&sched->overlap, price_ns);
 		wfq_note_progress(sched, flow, price_ns, 0);
@@ -55,7 +55,7 @@ static void time_backlog_flush(struct wfq_sched *sched, __u64 ns)
 	struct wfq_flow *holder = sched->turn.holder;
 	__u64 own_ns = wfq_less(ns + sched->model.figures.flush_ns,
 				wfq_backlog_most_ns(&sched->backlog));
-	__s64 unpaid_ns = wfq_backlog_draw(&sched->backlog, ns);
+	__u64 unpaid_ns = wfq_backlog_draw(&sched->backlog, ns);
 
 	wfq_learn_flush(&sched->model, own_ns);
 	if (sched->shared.flusher == holder && wfq_takes_turns(sched)) {

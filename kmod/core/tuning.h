@@ -89,6 +89,8 @@
 /* No head moves this quickly. So many such writes in a row show a cache that was not declared. */
 #define WFQ_CACHED_WRITE_NS	(500 * WFQ_US)
 #define WFQ_CACHED_WRITES	4
+/* Any write pays one part in this many of what a single disk would take. */
+#define WFQ_LEAST_PRICE_PARTS	16
 /* A cache holds about this much of a stream. */
 #define WFQ_CACHED_STREAMS_NS	(1000 * WFQ_MS)
 /* Hard disks move data at about this rate. */

@@ -45,9 +45,10 @@ bench-on-instant: bench_place = device
 bench-on-instant: bench_experiments = cpu
 bench-on-instant: bench_policies = none,mq-deadline,kyber,bfq,io.cost,wfq
 bench-on-instant: bench_warmup = 0.05s
-bench-on-instant: bench_duration = 0.15s
+# Each of 256 groups needs a dozen leases before its share means much.
+bench-on-instant: bench_duration = 1s
 # The elevator that does nothing shows what any elevator must cost.
-bench-on-instant: bench_more = --settle 0.1s --elevators floor
+bench-on-instant: bench_more = --elevators floor
 bench-on-instant: bench-floor
 
 # $(call bench_option,NAME,VALUE) is nothing if there is no value.

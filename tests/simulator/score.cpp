@@ -73,7 +73,8 @@ double alone_mbps(const Disk& disk, const Job& job) {
     return simulation.mbps(task);
 }
 
-Score score(const Disk& disk, const std::vector<Member>& members, const Prepare& prepare) {
+Score score(const Disk& disk, const std::vector<Member>& members, const Prepare& prepare,
+            unsigned windows) {
     Simulation simulation(disk);
     std::vector<const Simulation::Task*> tasks;
     double weights = 0;
@@ -85,7 +86,7 @@ Score score(const Disk& disk, const std::vector<Member>& members, const Prepare&
         prepare(simulation);
     }
     simulation.run(pace_of(disk) * 2 * second);
-    simulation.run(pace_of(disk) * (members.size() > 8 ? 8 : 5) * second);
+    simulation.run(windows * pace_of(disk) * (members.size() > 8 ? 8 : 5) * second);
     Score result;
     result.total_mbps = simulation.total_mbps();
     for (std::size_t i = 0; i < members.size(); ++i) {

@@ -31,7 +31,9 @@ using Prepare = std::function<void(Simulation&)>;
 /// What `job` gets with no scheduler and no company.
 double alone_mbps(const Disk& disk, const Job& job);
 
-Score score(const Disk& disk, const std::vector<Member>& members, const Prepare& prepare = {});
+/// The window is `windows` times the usual one.
+Score score(const Disk& disk, const std::vector<Member>& members, const Prepare& prepare = {},
+            unsigned windows = 1);
 
 /// The benchmark's workloads but the sporadic ones, and mixes that real disks make hard.
 const std::vector<Mix>& standard_mixes();

@@ -230,7 +230,9 @@ void Simulation::feed_disk() {
         Request* request = for_device_.front();
         for_device_.pop_front();
         ++in_device_;
-        if (!std::exchange(lose_next, false)) {
+        if (request->task == lose_next_of) {
+            lose_next_of = nullptr;
+        } else {
             timing_submit(device_.get(), request, elapsed_);
             run_disk();
         }

@@ -71,8 +71,8 @@ public:
     wfq_sched sched{};
     /// If false, requests go straight to the disk, as under `none`.
     bool scheduled = true;
-    /// The next request to reach the disk never completes.
-    bool lose_next = false;
+    /// The next request of this task to reach the disk never completes.
+    const Task* lose_next_of = nullptr;
     /// How often the kernel would have taken the disk's lock, and the most requests held.
     std::uint64_t lock_takings = 0;
     unsigned most_held = 0;

@@ -80,6 +80,41 @@ TEST(Turns, AreCutShortForAnOccasionalRequest) {
     EXPECT_LT(visitor.longest_wait_ns, 30 * ms);
 }
 
+TEST(Turns, OfALightFlowAreLongEnoughToFillAHardDisksQueue) {
+    std::vector<Member> members(5, {400, sequential_reader});
+    members.push_back({100, deep(WFQ_OP_READ, 8 * kib)});
+    // The promise is missed here, since each overdue request costs it a whole seek.
+    EXPECT_GE(score(disk_named("ncq"), members).worst_guarantee, 0.7);
+}
+
+TEST(Turns, ThatAreAlwaysCutShortArePaidForAllTheSame) {
+    Simulation simulation(ssd());
+    // Large reads are far too cheap, and only the clock can show it.
+    simulation.sched.model.figures.read_mbps = 20000;
+    wfq_figures_pin(&simulation.sched.model.figures);
+    simulation.sched.overlap.failed = true;
+    simulation.sched.overlap.retry_at = 100 * second;
+    const Task& honest = simulation.start(simulation.add_group(100), random_reader);
+    simulation.start(simulation.add_group(100), {WFQ_OP_READ, false, 1024 * kib, 16});
+    simulation.start(simulation.add_group(100), {WFQ_OP_READ, false, 4 * kib, 1, 9 * ms});
+    simulation.run(5 * second);
+    EXPECT_GE(simulation.mbps(honest), alone_mbps(ssd(), random_reader) / 3);
+}
+
+TEST(Turns, EndThoughTheFlowThatIsNextIsInAPause) {
+    Simulation simulation(ssd());
+    simulation.sched.settings.strict = true;
+    simulation.sched.settings.quantum = 1 << 20;
+    simulation.sched.settings.slice_idle_ns = 90 * ms;
+    const Task& light = simulation.start(simulation.add_group(100), deep_reader);
+    simulation.run(100 * ms);
+    // It arrives in the other's turn, sends a flush, which nothing holds, and pauses.
+    wfq_sched_flush(&simulation.sched, &simulation.add_group(1000).flows[WFQ_LANE_SYNC], 0);
+    wfq_sched_flushed(&simulation.sched);
+    simulation.run(60 * ms);
+    EXPECT_LT(light.bytes, 8U << 20U);
+}
+
 TEST(Idling, TheDiskDoesNotWaitForAFlowThatStaysAway) {
     Job occasional = random_reader;
     occasional.think_ns = 20 * ms;
@@ -121,6 +156,15 @@ TEST(Depth, ALoneFlowLosesNothing) {
                            .total_mbps)
                 << disk.name << ", " << job.bytes;
         }
+    }
+}
+
+TEST(Depth, AWriteOfUnknownCostIsNotSentByTheDozen) {
+    Simulation simulation(ssd());
+    const Task& writer = simulation.start(simulation.add_group(100), sequential_writer);
+    for (int i = 0; i < 100; ++i) {
+        simulation.run(ms);
+        EXPECT_LE(writer.group->flows[WFQ_LANE_WRITEBACK].in_flight, 5U) << i;
     }
 }
 
@@ -187,6 +231,12 @@ TEST(Tags, ASleeperIsWokenThoughOthersKeepItsFlowsQueueLong) {
     EXPECT_GT(unlucky.bytes, 0U);
 }
 
+TEST(Tags, ADeepFlowThatGetsThemOneByOneIsNotPricedAsAShallowOne) {
+    const Job small = deep(WFQ_OP_READ, 4 * kib);
+    const Score result = score(ssd(), {{3000, deep(WFQ_OP_READ, 32 * kib)}, {50, small}});
+    EXPECT_GE(result.worst_guarantee, 0.9) << testing::PrintToString(result.guarantees);
+}
+
 TEST(Tags, WeightsHoldOnADiskWithOne) {
     const Score result = score(disk_named("card"), {{300, deep(WFQ_OP_READ, 4 * kib)},
                                                     {100, deep(WFQ_OP_READ, 128 * kib)},
@@ -197,29 +247,6 @@ TEST(Tags, WeightsHoldOnADiskWithOne) {
 
 TEST(Tags, ADiskWithOneDoesNotIdleForAFlowThatCannotGetIt) {
     EXPECT_GE(score(disk_named("card"), mix_named("sequential/random-readers")).use, 0.9);
-}
-
-TEST(Backlog, AStreamDoesNotPayForTheSeeksOfAnothersCachedWrites) {
-    const Score result = score(disk_named("ncq-cache"), mix_named("sequential/mixed-writers"));
-    // The promise is missed here. Paying for the seeks would leave the stream a tenth of this.
-    EXPECT_GE(result.worst_guarantee, 0.5) << testing::PrintToString(result.guarantees);
-}
-
-TEST(Leases, SpareTheLockOnAFastDiskWhileSharesHold) {
-    Disk fast = disk_named("nvme");
-    fast.figures.channels = 8;
-    fast.figures.read_mbps = 600;
-    fast.figures.seek_us = 1;
-    Simulation simulation(fast);
-    simulation.sched.settings.strict = true;
-    const Task& light = simulation.start(simulation.add_group(100), deep(WFQ_OP_READ, 4 * kib));
-    simulation.start(simulation.add_group(300), deep(WFQ_OP_READ, 4 * kib));
-    simulation.run(500 * ms);
-    simulation.lock_takings = 0;
-    simulation.run(500 * ms);
-    const double requests = simulation.total_mbps() * 1e6 / 2 / (4 * kib);
-    EXPECT_NEAR(simulation.mbps(light) / simulation.total_mbps(), 0.25, 0.02);
-    EXPECT_LT(static_cast<double>(simulation.lock_takings) / requests, 1);
 }
 
 TEST(Stats, ReasonsAddUpToTheTimeHeldAndGotIsTheRealShare) {

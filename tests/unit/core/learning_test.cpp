@@ -169,6 +169,14 @@ TEST(Learning, ARareSizeDoesNotKeepItsFlowBeingMeasured) {
     EXPECT_LT(turns, 40);
 }
 
+TEST(Learning, ALatencyIsLearntThoughTheFirstRequestIsNotTheFirstToEnd) {
+    const Disk& nvme = disk_named("nvme");
+    const Score result =
+        score(nvme, {{100, deep(WFQ_OP_READ, 32 * kib)},
+                     {100, in_lane({WFQ_OP_WRITE, true, 512 * kib, 32}, WFQ_LANE_WRITEBACK)}});
+    EXPECT_GE(result.worst_guarantee, 0.9) << testing::PrintToString(result.guarantees);
+}
+
 TEST(Learning, ASeekIsLearnt) {
     Simulation simulation(hdd());
     for (int i = 0; i < 3; ++i) {

@@ -16,7 +16,8 @@ bool has_writer(const Mix& mix) {
 void expect_guarantees(const char* disk, double least, bool with_writers) {
     for (const Mix& mix : standard_mixes()) {
         if (with_writers || !has_writer(mix)) {
-            const Score result = score(disk_named(disk), mix.members);
+            // The usual window holds only five turns of a writer, so one more or less is a fifth.
+            const Score result = score(disk_named(disk), mix.members, {}, has_writer(mix) ? 3 : 1);
             EXPECT_GE(result.worst_guarantee, least)
                 << disk << ", " << mix.name << ": " << testing::PrintToString(result.guarantees);
         }
@@ -32,7 +33,12 @@ TEST(Promise, HoldsForEachMixOnDisksThatServeInOrder) {
 TEST(Promise, HoldsForEachMixOfReadersOnFlashAndQueuedHardDisks) {
     expect_guarantees("flash", 0.85, false);
     expect_guarantees("dies", 0.85, false);
-    expect_guarantees("ncq", 0.8, false);
+    expect_guarantees("ncq", 0.85, false);
+}
+
+TEST(Promise, HoldsBesideWritersOnFlashAndQueuedHardDisks) {
+    expect_guarantees("flash", 0.85, true);
+    expect_guarantees("ncq", 0.8, true);
 }
 
 TEST(Promise, HoldsForAnyMixOfSizesAndDepthsOnAnyPlainSsd) {

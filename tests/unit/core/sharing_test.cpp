@@ -81,14 +81,46 @@ TEST(Sharing, TheLightestGroupWaitsABoundedTime) {
 
 TEST(Sharing, ALostRequestDoesNotStopTheOthers) {
     Simulation simulation(ssd());
-    simulation.start(simulation.add_group(1000), random_reader);
+    const Task& unlucky = simulation.start(simulation.add_group(1000), random_reader);
     const auto& other = simulation.start(simulation.add_group(100), deep_reader);
     simulation.run(second);
-    simulation.lose_next = true;
+    simulation.lose_next_of = &unlucky;
     simulation.run(WFQ_MAX_WAIT_NS + 100 * ms);
-    ASSERT_FALSE(simulation.lose_next);
+    ASSERT_EQ(simulation.lose_next_of, nullptr);
     simulation.run(second);
     EXPECT_GE(simulation.mbps(other), 0.8 * alone_mbps(ssd(), deep_reader));
+}
+
+TEST(Sharing, WeightsHoldWhileARequestIsLost) {
+    Simulation simulation(ssd());
+    const Task& light = simulation.start(simulation.add_group(100), deep_reader);
+    const Task& heavy = simulation.start(simulation.add_group(300), deep_reader);
+    Task& unlucky = simulation.start(simulation.add_group(100), random_reader);
+    simulation.run(second);
+    unlucky.running = false;
+    simulation.run(second);
+    simulation.lose_next_of = &unlucky;
+    simulation.prompt(unlucky);
+    simulation.run(2 * WFQ_MAX_WAIT_NS);
+    simulation.run(2 * second);
+    EXPECT_NEAR(simulation.mbps(heavy) / simulation.mbps(light), 3, 0.1);
+    EXPECT_GE(simulation.total_mbps(), 0.95 * alone_mbps(ssd(), deep_reader));
+    // Its group has to outlive it, in case it does end.
+    EXPECT_EQ(unlucky.group->references, 1);
+}
+
+TEST(Sharing, ARequestThatWasGivenUpMayStillEnd) {
+    Simulation simulation(ssd());
+    simulation.figures().random_read_us = 2 * WFQ_MAX_WAIT_NS / us;
+    Task& slow = simulation.start(simulation.add_group(100), random_reader);
+    slow.running = false;
+    simulation.run(ms);
+    simulation.figures().random_read_us = ssd().figures.random_read_us;
+    simulation.start(simulation.add_group(100), deep_reader);
+    simulation.run(3 * WFQ_MAX_WAIT_NS);
+    EXPECT_EQ(slow.bytes, random_reader.bytes);
+    EXPECT_EQ(slow.group->references, 0);
+    EXPECT_EQ(simulation.sched.in_flight, simulation.sched.turn.holder->in_flight);
 }
 
 TEST(Sharing, IdleGroupsAreLetGo) {
@@ -133,7 +165,7 @@ TEST(Sharing, ABlockedTaskLendsItsShareToWhatIsHeld) {
     EXPECT_GT(light_mbps(true), 10 * light_mbps(false));
 }
 
-TEST(Sharing, ReadsGoBeforeWritebackWithoutStarvingIt) {
+TEST(Sharing, WritebackGetsNearlyHalfOfItsGroupsShare) {
     Simulation simulation(ssd());
     simulation.start(simulation.add_group(100), deep_reader);
     Group& group = simulation.add_group(100);

@@ -1,0 +1,54 @@
+// SPDX-License-Identifier: MIT
+// Writes on hard disks, with and without a cache.
+#include "cases.hpp"
+
+#include <gtest/gtest.h>
+
+namespace wfq::simulator {
+namespace {
+
+constexpr Job scattered{WFQ_OP_WRITE, false, 8 * kib, 32, 15 * us, WFQ_LANE_WRITEBACK};
+
+TEST(Backlog, AStreamDoesNotPayForTheSeeksOfAnothersCachedWrites) {
+    const Score result = score(disk_named("ncq-cache"), mix_named("sequential/mixed-writers"));
+    EXPECT_GE(result.worst_guarantee, 0.8) << testing::PrintToString(result.guarantees);
+}
+
+TEST(Backlog, LongFlushesAreNoWayRoundTheWeights) {
+    const Job synced{WFQ_OP_WRITE, true, 128 * kib, 23, 337 * us, WFQ_LANE_SYNC, 4, true, ms};
+    const Score result = score(disk_named("ncq-cache"), {{400, in_lane(scattered, WFQ_LANE_SYNC)},
+                                                         {250, synced},
+                                                         {300, deep_reader},
+                                                         {100, sequential_reader}});
+    // The promise is missed here, but the readers must not starve.
+    EXPECT_GE(result.guarantees[2], 0.6) << testing::PrintToString(result.guarantees);
+    EXPECT_GE(result.guarantees[3], 0.6) << testing::PrintToString(result.guarantees);
+}
+
+TEST(Backlog, IsKeptOnlyWhereThereIsACacheDeclaredOrNot) {
+    for (const char* name : {"ncq", "ncq-cache"}) {
+        Simulation simulation(disk_named(name));
+        simulation.sched.model.write_cache = false;
+        simulation.start(simulation.add_group(100), random_reader);
+        simulation.start(simulation.add_group(100), scattered);
+        simulation.run(20 * second);
+        EXPECT_EQ(wfq_has_backlog(&simulation.sched.model), disk_named(name).write_cache) << name;
+    }
+}
+
+TEST(Backlog, WritersOnASlowButWideVolumeDoNotPayForOneDisk) {
+    // A virtual disk claims to rotate, and this one's reads take as long as a seek.
+    Disk volume = disk_named("volume");
+    volume.rotational = volume.write_cache = true;
+    volume.figures.random_read_us = 4000;
+    volume.figures.read_mbps = volume.figures.write_mbps = 900;
+    volume.figures.iops = 10000;
+    for (const Job& writer : {scattered, sequential_writer}) {
+        const Score result = score(volume, {{100, deep(WFQ_OP_READ, 16 * kib)}, {100, writer}});
+        // The promise is missed here. At one disk's prices it would get a fifth of this.
+        EXPECT_GE(result.worst_guarantee, 0.6) << testing::PrintToString(result.guarantees);
+    }
+}
+
+}  // namespace
+}  // namespace wfq::simulator

@@ -1,0 +1,58 @@
+// SPDX-License-Identifier: MIT
+// Requests that are paid for in advance, and that the scheduler does not see.
+#include "cases.hpp"
+
+#include <gtest/gtest.h>
+
+namespace wfq::simulator {
+namespace {
+
+TEST(Leases, SpareTheLockOnAFastDiskWhileSharesHold) {
+    Disk fast = disk_named("nvme");
+    fast.figures.channels = 8;
+    fast.figures.read_mbps = 600;
+    fast.figures.seek_us = 1;
+    Simulation simulation(fast);
+    simulation.sched.settings.strict = true;
+    const Task& light = simulation.start(simulation.add_group(100), deep(WFQ_OP_READ, 4 * kib));
+    simulation.start(simulation.add_group(300), deep(WFQ_OP_READ, 4 * kib));
+    simulation.run(500 * ms);
+    simulation.lock_takings = 0;
+    simulation.run(500 * ms);
+    const double requests = simulation.total_mbps() * 1e6 / 2 / (4 * kib);
+    EXPECT_NEAR(simulation.mbps(light) / simulation.total_mbps(), 0.25, 0.02);
+    EXPECT_LT(static_cast<double>(simulation.lock_takings) / requests, 1);
+}
+
+TEST(Leases, ATaskThatIsSlowedWhileItHasOneIsStillOwed) {
+    Simulation simulation(flash());
+    const Task& reader = simulation.start(simulation.add_group(100), random_reader);
+    simulation.start(simulation.add_group(100), deep(WFQ_OP_READ, 4 * kib));
+    simulation.run(second);
+    const double due = alone_mbps(flash(), random_reader) / 2;
+    for (int i = 0; i < 10; ++i) {
+        simulation.run(200 * ms);
+        EXPECT_GE(simulation.mbps(reader), 0.9 * due) << i;
+    }
+}
+
+TEST(Leases, StrictGuaranteesWaitForATaskThatOthersKeepFromTheCpu) {
+    const auto is_awaited = [](wfq_task_state state) {
+        Simulation simulation(ssd());
+        simulation.sched.settings.strict = true;
+        wfq_figures_pin(&simulation.sched.model.figures);
+        simulation.start(simulation.add_group(1000), deep_reader);
+        // Its one request puts it ahead for the next 40 ms, in which the other keeps sending.
+        Group& group = simulation.add_group(100);
+        simulation.run(100 * ms);
+        simulation.start(group, {WFQ_OP_READ, false, 4096 * kib}).running = false;
+        group.task_state = state;
+        simulation.run(35 * ms);
+        return group.flows[WFQ_LANE_SYNC].idle.idling;
+    };
+    EXPECT_TRUE(is_awaited(WFQ_TASK_RUNNABLE));
+    EXPECT_FALSE(is_awaited(WFQ_TASK_OTHER));
+}
+
+}  // namespace
+}  // namespace wfq::simulator
