@@ -116,7 +116,8 @@ void wfq_end_lease(struct wfq_sched *sched, struct wfq_flow *flow, __u64 cpu_wai
 	if (requests) {
 		__u64 done_at = flow->lease.granted_at + cpu_wait_ns + requests * price_ns;
 
-		sched->holds.sent_at = wfq_later(sched->holds.sent_at, wfq_earlier(done_at, sched->now));
+		done_at = wfq_earlier(done_at, sched->now);
+		sched->holds.sent_at = wfq_later(sched->holds.sent_at, done_at);
 		/* What looked like a pause was work, and counts as progress only once. */
 		flow->idle.paused_at = sched->now;
 	}
