@@ -135,7 +135,10 @@ static void charge_backlog(struct wfq_sched *sched, struct wfq_flow *flow,
 	if (!wfq_is_stream(ticket->shape))
 		seek_ns -= seek_ns / WFQ_SORTING_GAIN;
 	arrears_ns = wfq_backlog_add(&sched->backlog, ticket->price_ns, seek_ns);
-	unpaid_ns = wfq_backlog_draw(&sched->backlog, wfq_busy_ns(sched));
+	unpaid_ns = wfq_min(wfq_backlog_draw(&sched->backlog, wfq_busy_ns(sched)), WFQ_STALL_NS);
+	/* A turn ends when it has cached its length in work, of which the arrears are a part. */
+	if (flow == sched->turn.holder && arrears_ns > 0)
+		sched->turn.sent_ns += arrears_ns;
 	wfq_charge(sched, flow, arrears_ns + (wfq_takes_turns(sched) ? unpaid_ns : 0), 0);
 }
 

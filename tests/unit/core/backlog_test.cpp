@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: MIT
 // Writes on hard disks, with and without a cache.
 #include "cases.hpp"
+#include "simulator/random_case.hpp"
 
 #include <gtest/gtest.h>
 
@@ -23,6 +24,15 @@ TEST(Backlog, LongFlushesAreNoWayRoundTheWeights) {
     // The promise is missed here, but the readers must not starve.
     EXPECT_GE(result.guarantees[2], 0.6) << testing::PrintToString(result.guarantees);
     EXPECT_GE(result.guarantees[3], 0.6) << testing::PrintToString(result.guarantees);
+}
+
+TEST(Backlog, OneWriteThatWaitsOutTheWholeCacheDoesNotRuinItsGroup) {
+    // A light group's small write ends many seconds after eleven others have filled the cache.
+    const Case crowded = random_case(1570);
+    constexpr std::size_t light = 3;
+    ASSERT_EQ(crowded.disk.name, "ncq-cache");
+    ASSERT_TRUE(crowded.members.at(light).job.flushes);
+    EXPECT_GE(score(crowded.disk, crowded.members).guarantees[light], 0.8);
 }
 
 TEST(Backlog, IsKeptOnlyWhereThereIsACacheDeclaredOrNot) {
