@@ -27,7 +27,7 @@ TEST(Backlog, LongFlushesAreNoWayRoundTheWeights) {
 }
 
 TEST(Backlog, OneWriteThatWaitsOutTheWholeCacheDoesNotRuinItsGroup) {
-    // A light group's small write ends many seconds after eleven others have filled the cache.
+    // A light group's small write ends many seconds after other writers have filled the cache.
     const Case crowded = random_case(1570);
     constexpr std::size_t light = 3;
     ASSERT_EQ(crowded.disk.name, "ncq-cache");
