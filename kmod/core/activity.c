@@ -131,7 +131,7 @@ static bool is_worth_idling_for(const struct wfq_sched *sched, const struct wfq_
 		return true;
 	if (!wfq_idle_returns_soon(&flow->idle))
 		return false;
-	return wfq_due_is_owed(&flow->due) ||
+	return wfq_is_owed(sched, flow) ||
 	       (flow == turn->holder &&
 		(turn->wants_sample ||
 		 flow->idle.think_ns <= 2 * wfq_max(flow->price_ns, sched->model.figures.switch_ns)));

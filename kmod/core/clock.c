@@ -142,6 +142,23 @@ static void charge_backlog(struct wfq_sched *sched, struct wfq_flow *flow,
 	wfq_charge(sched, flow, arrears_ns + (wfq_takes_turns(sched) ? unpaid_ns : 0), 0);
 }
 
+/*
+ * A disk that says that it rotates is believed, until reads show otherwise or it
+ * takes more writes than a cache could hold. A read near the last one shows
+ * nothing, even after writes: those may only have been cached.
+ */
+static void time_seek(struct wfq_sched *sched, const struct wfq_ticket *ticket)
+{
+	struct wfq_model *model = &sched->model;
+
+	if (ticket->moved && !ticket->near && sched->fresh && !wfq_has_shared_work(sched))
+		wfq_learn_seek(model, ticket->shape, ticket->pages, wfq_busy_ns(sched));
+	if (!model->seek_samples && wfq_backlog_most_ns(&sched->backlog) >= WFQ_MAX_BACKLOG_NS)
+		model->seek_ns = 0;
+	if (!wfq_has_backlog(model))
+		sched->backlog = (struct wfq_backlog){ 0 };
+}
+
 /* A request of @flow has completed, and still counts as in flight. */
 void wfq_time_completion(struct wfq_sched *sched, struct wfq_flow *flow,
 			 const struct wfq_ticket *ticket)
@@ -152,6 +169,6 @@ void wfq_time_completion(struct wfq_sched *sched, struct wfq_flow *flow,
 		time_holder(sched, ticket);
 	else
 		time_straggler(sched, flow, ticket);
-	if (sched->model.seeks && ticket->moved && sched->fresh && !wfq_has_shared_work(sched))
-		wfq_learn_seek(&sched->model, ticket->shape, ticket->pages, wfq_busy_ns(sched));
+	if (sched->model.seeks)
+		time_seek(sched, ticket);
 }

@@ -52,6 +52,8 @@ void wfq_note_sent(struct wfq_sched *sched, struct wfq_flow *flow, const struct 
 	ticket->generation = flow->generation;
 	ticket->unloaded = !sched->in_flight;
 	ticket->moved = io->sector != sched->disk_end;
+	ticket->near = io->op == WFQ_OP_READ &&
+		       io->sector - sched->read_end + WFQ_NEAR_SECTORS <= 2 * WFQ_NEAR_SECTORS;
 
 	if (flow != sched->turn.holder) {
 		sched->turn.disturbed = true;
@@ -73,6 +75,8 @@ void wfq_note_sent(struct wfq_sched *sched, struct wfq_flow *flow, const struct 
 	}
 	sched->depth.fill += flow->fill;
 	sched->disk_end = end;
+	if (io->op == WFQ_OP_READ)
+		sched->read_end = end;
 	sched->last_shape = flow->shape;
 	sched->holds.sent_at = sched->now;
 	wfq_rate_count(&sched->rate, 1, sched->now);

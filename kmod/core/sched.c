@@ -79,6 +79,7 @@ void wfq_sched_init(struct wfq_sched *sched, __u64 now)
 	wfq_link_init(&sched->waking);
 	wfq_link_init(&sched->quiet);
 	wfq_link_init(&sched->flying);
+	sched->model.seek_ns = WFQ_GUESSED_SEEK_NS;
 	wfq_figures_init(&sched->model.figures);
 }
 

@@ -33,6 +33,7 @@ struct wfq_ticket {
 	__u8 generation;
 	__u8 unloaded:1;	/* it found the disk empty */
 	__u8 moved:1;		/* it did not follow the disk's last request */
+	__u8 near:1;		/* it reads close to the last read */
 	__u8 untracked:1;	/* the host will not report its end; it sets this */
 	__u8 stage;		/* the host's own */
 };
@@ -57,6 +58,7 @@ struct wfq_sched {
 	bool fresh;		/* nothing has completed since the disk was empty */
 	__u64 gave_up_at;	/* on a flow that did not come back */
 	__u64 disk_end;		/* the sector after the last request */
+	__u64 read_end;		/* and after the last read */
 	struct wfq_shape last_shape;
 
 	struct wfq_tree tree;

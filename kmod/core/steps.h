@@ -43,9 +43,10 @@ static inline __u32 wfq_share(struct wfq_sched *sched, struct wfq_flow *flow)
 	return wfq_tree_share(&sched->tree, &flow->leaf);
 }
 
+/* A disk with a backlog has no time to spare, however quickly it answers. */
 static inline bool wfq_is_owed(const struct wfq_sched *sched, const struct wfq_flow *flow)
 {
-	return sched->settings.strict || wfq_due_is_owed(&flow->due);
+	return sched->settings.strict || wfq_due_is_owed(&flow->due) || sched->backlog.paid_ns;
 }
 
 static inline bool wfq_takes_turns(const struct wfq_sched *sched)

@@ -89,6 +89,10 @@
 /* No head moves this quickly. So many such writes in a row show a cache that was not declared. */
 #define WFQ_CACHED_WRITE_NS	(500 * WFQ_US)
 #define WFQ_CACHED_WRITES	4
+/* The one guess that errs high, since a cache that is trusted takes a minute of writes at once. */
+#define WFQ_GUESSED_SEEK_NS	(8 * WFQ_MS)
+/* Within 16 MiB of the last read, the disk may have read ahead. */
+#define WFQ_NEAR_SECTORS	32768
 /* Any write pays one part in this many of what a single disk would take. */
 #define WFQ_LEAST_PRICE_PARTS	16
 /* A cache holds about this much of a stream. */

@@ -31,7 +31,7 @@ static void learn_rate(struct wfq_model *model, struct wfq_shape shape, __u64 ns
 	unsigned int shift = wfq_class_size_shift(shape.class_index);
 	__u64 mbps = wfq_clamp((1000ULL << shift) / ns, 1, WFQ_MAX_READ_MBPS);
 
-	if (shape.class_index / WFQ_SIZES > WFQ_RAND_READ || shift < RATE_SIZE_SHIFT)
+	if (!wfq_is_read(shape) || shift < RATE_SIZE_SHIFT)
 		return;
 	if (!model->rate_known || mbps > model->figures.read_mbps ||
 	    (saturating && wfq_is_stream(shape)))
@@ -50,7 +50,7 @@ static void doubt_cost(struct wfq_model *model, struct wfq_shape shape)
 	__u64 transfer_ns = (1000ULL << wfq_class_size_shift(shape.class_index)) /
 			    model->figures.read_mbps;
 
-	if (shape.class_index / WFQ_SIZES <= WFQ_RAND_READ && c->cost_ns > transfer_ns)
+	if (wfq_is_read(shape) && c->cost_ns > transfer_ns)
 		c->cost_ns = wfq_max(c->cost_ns / WFQ_DOUBT_FACTOR,
 				     wfq_max(transfer_ns, WFQ_MIN_COST_NS));
 }
@@ -213,11 +213,16 @@ void wfq_learn_seek(struct wfq_model *model, struct wfq_shape shape, __u32 pages
 {
 	ns = wfq_min(wfq_less(ns, (__u64)pages * (4096 * 1000 / WFQ_PLATTER_MBPS)),
 		     WFQ_MAX_SWITCH_NS);
-	if (shape.class_index / WFQ_SIZES <= WFQ_RAND_READ)
-		model->seek_ns = !model->seek_ns ? ns :
-				 wfq_blend(model->seek_ns, ns, 2 * WFQ_BLEND_PARTS);
-	else if (wfq_is_write(shape) && pages <= WFQ_SMALL_WRITE_PAGES && !wfq_hides_writes(model))
+	if (wfq_is_read(shape)) {
+		/* No seek is this quick, so one such read is enough to end the guess. */
+		if (!model->seek_samples && ns < WFQ_CACHED_WRITE_NS)
+			model->seek_ns = ns;
+		model->seek_samples = wfq_min(model->seek_samples + 1, 2 * WFQ_BLEND_PARTS - 1);
+		model->seek_ns = wfq_blend(model->seek_ns, ns, model->seek_samples + 1);
+	} else if (wfq_is_write(shape) && pages <= WFQ_SMALL_WRITE_PAGES &&
+		   !wfq_hides_writes(model)) {
 		model->quick_writes = ns < WFQ_CACHED_WRITE_NS ? model->quick_writes + 1 : 0;
+	}
 }
 
 void wfq_learn_flush(struct wfq_model *model, __u64 ns)

@@ -77,6 +77,7 @@ struct wfq_model {
 	bool seeks;		/* the host sets it */
 	bool write_cache;	/* as the disk declares; likewise */
 	__u8 quick_writes;	/* in a row, that were too quick for a seek */
+	__u8 seek_samples;	/* that the next figure averages; with none, it is a guess */
 	__u32 seek_ns;		/* before a read, lately */
 	bool rate_known;
 	struct wfq_price prices[WFQ_CLASSES][WFQ_DEPTHS];
@@ -113,6 +114,11 @@ static inline bool wfq_class_is_used(unsigned int index)
 	       step <= WFQ_SHORT_WRITE_STEP || step == WFQ_LONG_WRITE_STEP;
 }
 
+static inline bool wfq_is_read(struct wfq_shape shape)
+{
+	return shape.class_index / WFQ_SIZES <= WFQ_RAND_READ;
+}
+
 static inline bool wfq_is_write(struct wfq_shape shape)
 {
 	return shape.class_index / WFQ_SIZES == WFQ_SEQ_WRITE ||
@@ -131,7 +137,7 @@ static inline bool wfq_hides_writes(const struct wfq_model *model)
 	return !model->seeks || model->write_cache || model->quick_writes >= WFQ_CACHED_WRITES;
 }
 
-/* Virtual disks claim to rotate whatever is behind them, so seeks have to be seen. */
+/* Virtual disks claim to rotate whatever is behind them, but are soon seen not to seek. */
 static inline bool wfq_has_backlog(const struct wfq_model *model)
 {
 	return model->seeks && model->seek_ns >= WFQ_SEEK_NS && wfq_hides_writes(model) &&

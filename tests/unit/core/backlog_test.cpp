@@ -15,6 +15,68 @@ TEST(Backlog, AStreamDoesNotPayForTheSeeksOfAnothersCachedWrites) {
     EXPECT_GE(result.worst_guarantee, 0.8) << testing::PrintToString(result.guarantees);
 }
 
+TEST(Backlog, WritersDoNotFloodTheCacheBeforeAReadHasSoughtAnything) {
+    const Disk& disk = disk_named("ncq-cache");
+    for (const std::uint64_t head_start_ns : {0 * ms, 20 * ms, 500 * ms}) {
+        Simulation simulation(disk);
+        const auto& members = mix_named("sequential/mixed-writers");
+        const Task& stream = simulation.start(simulation.add_group(300), members[0].job);
+        simulation.run(head_start_ns);
+        for (std::size_t i = 1; i < members.size(); ++i) {
+            simulation.start(simulation.add_group(100), members[i].job);
+        }
+        simulation.run(15 * second);
+        EXPECT_GE(simulation.mbps(stream), 0.8 * 3 / 7 * alone_mbps(disk, members[0].job))
+            << head_start_ns;
+    }
+}
+
+TEST(Backlog, AStreamThatResumesAfterCachedWritesShowsNoSeek) {
+    Simulation simulation(disk_named("ncq-cache"));
+    simulation.start(simulation.add_group(100), sequential_reader);
+    simulation.start(simulation.add_group(100), scattered);
+    simulation.run(second);
+    EXPECT_GE(simulation.sched.model.seek_ns, WFQ_SEEK_NS);
+    EXPECT_LT(simulation.sched.backlog.paid_ns, second) << "the writer is beyond its share";
+}
+
+Disk flash_that_claims_to_rotate() {
+    Disk disk = flash();
+    disk.rotational = true;
+    return disk;
+}
+
+TEST(Backlog, OneQuickReadShowsThatADiskOnlyClaimsToRotate) {
+    Simulation simulation(flash_that_claims_to_rotate());
+    EXPECT_TRUE(wfq_has_backlog(&simulation.sched.model));
+    simulation.start(simulation.add_group(100), random_reader).running = false;
+    simulation.run(ms);
+    EXPECT_FALSE(wfq_has_backlog(&simulation.sched.model));
+}
+
+TEST(Backlog, SoDoMoreWritesThanACacheCouldHold) {
+    const Disk disk = flash_that_claims_to_rotate();
+    for (const Job& stream : {sequential_reader, sequential_writer}) {
+        Simulation simulation(disk);
+        simulation.start(simulation.add_group(100), stream);
+        const Task& writer = simulation.start(simulation.add_group(100), scattered);
+        simulation.run(20 * second);
+        simulation.run(5 * second);
+        EXPECT_EQ(wfq_backlog_most_ns(&simulation.sched.backlog), 0U) << stream.op;
+        EXPECT_GE(simulation.mbps(writer), 0.85 / 2 * alone_mbps(disk, scattered)) << stream.op;
+    }
+}
+
+TEST(Backlog, WeightsHoldAmongWritersWhosePricesAreTooHigh) {
+    Simulation simulation(flash_that_claims_to_rotate());
+    const Task& heavy = simulation.start(simulation.add_group(300), sequential_writer);
+    const Task& light = simulation.start(simulation.add_group(100), sequential_writer);
+    simulation.run(5 * second);
+    ASSERT_TRUE(wfq_has_backlog(&simulation.sched.model));
+    // Refunds blur the ratio of 3. If the prices counted as progress, it would be 1.
+    EXPECT_GE(simulation.mbps(heavy) / simulation.mbps(light), 2);
+}
+
 TEST(Backlog, LongFlushesAreNoWayRoundTheWeights) {
     const Job synced{WFQ_OP_WRITE, true, 128 * kib, 23, 337 * us, WFQ_LANE_SYNC, 4, true, ms};
     const Score result = score(disk_named("ncq-cache"), {{400, in_lane(scattered, WFQ_LANE_SYNC)},
