@@ -110,6 +110,13 @@ void wfq_sched_set_figures(struct wfq_sched *sched, const struct wfq_figures *fi
 	sched->overlap = (struct wfq_overlap){ .retry_at = sched->now };
 }
 
+/* If every request is quicker than the scheduler's own work, an empty disk waits for a CPU. */
+static bool is_short_of_cpu(const struct wfq_sched *sched)
+{
+	return !sched->in_flight && sched->overlap.dearest_ns <= WFQ_FAST_REQUEST_NS &&
+	       !wfq_has_shared_work(sched);
+}
+
 void wfq_sched_advance(struct wfq_sched *sched, __u64 now)
 {
 	__u64 ns = now - sched->now;
@@ -123,7 +130,7 @@ void wfq_sched_advance(struct wfq_sched *sched, __u64 now)
 	if (sched->turn.holder && sched->active > 1 && !wfq_takes_turns(sched))
 		wfq_turns_note_measure(&sched->turns, wfq_min(ns, WFQ_MAX_TURN_NS), now);
 	/* Pinned prices are the operator's word, and turns would overrule them. */
-	if (wfq_is_overlapping(sched) && !sched->model.figures.pinned) {
+	if (wfq_is_overlapping(sched) && !sched->model.figures.pinned && !is_short_of_cpu(sched)) {
 		wfq_overlap_spend(&sched->overlap, ns, sched->model.seeks, now);
 		if (sched->overlap.failed)
 			wfq_host_trace(sched, WFQ_EVENT_MODE);
