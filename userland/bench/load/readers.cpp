@@ -26,6 +26,8 @@ Readers::Readers(std::span<const Cgroup> groups, const std::filesystem::path& fi
     // Among hundreds of busy readers, this process would otherwise wait seconds for a CPU.
     setpriority(PRIO_PROCESS, 0, PRIO_MIN);
     eventfd_write(starting_gate_.get(), 1);
+    // A group has no share until it reads, and the last may wait long for its first time slice.
+    tasks_.wait(signals, [&] { return std::ranges::count(counts(), 1) == 0; });
 }
 
 Readers::~Readers() {
