@@ -35,6 +35,8 @@ bench-on-ssd: bench_policies =
 # A disk that seeks needs long turns, and so a longer window.
 bench-on-hdd bench-on-ncq bench-on-ncq-cache: bench_warmup = 1.5s
 bench-on-hdd bench-on-ncq bench-on-ncq-cache: bench_duration = 10s
+# A group's share of a card is two large writes a second.
+bench-on-card: bench_duration = 10s
 # A seek takes longer the further it goes, so each job must range over much of the disk.
 bench-on-ncq bench-on-ncq-cache: bench_file_mib = 16384
 # Without writers it is ssd. Writes collapse inside the window, and then take 26 ms each.

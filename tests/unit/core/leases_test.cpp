@@ -7,12 +7,16 @@
 namespace wfq::simulator {
 namespace {
 
-TEST(Leases, SpareTheLockOnAFastDiskWhileSharesHold) {
+Disk fast_disk() {
     Disk fast = disk_named("nvme");
     fast.figures.channels = 8;
     fast.figures.read_mbps = 600;
     fast.figures.seek_us = 1;
-    Simulation simulation(fast);
+    return fast;
+}
+
+TEST(Leases, SpareTheLockOnAFastDiskWhileSharesHold) {
+    Simulation simulation(fast_disk());
     simulation.sched.settings.strict = true;
     const Task& light = simulation.start(simulation.add_group(100), deep(WFQ_OP_READ, 4 * kib));
     simulation.start(simulation.add_group(300), deep(WFQ_OP_READ, 4 * kib));
@@ -52,6 +56,21 @@ TEST(Leases, StrictGuaranteesWaitForATaskThatOthersKeepFromTheCpu) {
     };
     EXPECT_TRUE(is_awaited(WFQ_TASK_RUNNABLE));
     EXPECT_FALSE(is_awaited(WFQ_TASK_OTHER));
+}
+
+TEST(Leases, AFastDiskThatWaitsForACpuIsNoReasonForTurns) {
+    Disk instant = fast_disk();
+    instant.figures.random_read_us = 1;
+    Simulation simulation(instant);
+    simulation.sched.settings.strict = true;
+    Job starved_of_cpu = random_reader;
+    starved_of_cpu.cpu_wait_ns = starved_of_cpu.think_ns = 2 * ms;
+    simulation.start(simulation.add_group(100), starved_of_cpu);
+    simulation.start(simulation.add_group(100), starved_of_cpu);
+    bool took_turns = false;
+    simulation.on_trace = [&](wfq_event event) { took_turns |= event == WFQ_EVENT_MODE; };
+    simulation.run(5 * second);
+    EXPECT_FALSE(took_turns);
 }
 
 }  // namespace
