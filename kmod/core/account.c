@@ -82,6 +82,8 @@ void wfq_grant_lease(struct wfq_sched *sched, struct wfq_flow *flow, const struc
 	wfq_charge(sched, flow, requests * price_ns, (__s64)requests * io->bytes);
 	sched->turns.hidden_until = wfq_later(sched->turns.hidden_until,
 					      sched->now + WFQ_MIN_SETTLE_NS);
+	if (flow != sched->turn.holder)
+		sched->turns.leased_until = sched->now + WFQ_MIN_SETTLE_NS;
 	sched->turn.disturbed = true;
 	sched->turn.settled_at = sched->turns.hidden_until;
 }

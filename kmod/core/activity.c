@@ -76,7 +76,7 @@ static void end_pause(struct wfq_sched *sched, struct wfq_flow *flow, __u64 cpu_
 	bool soon = pause_ns <= sched->settings.slice_idle_ns;
 
 	flow->visiting = !flow->idle.idling && flow->lane != WFQ_LANE_WRITEBACK &&
-			 think_ns > 2 * (__u64)flow->price_ns;
+			 think_ns > 2 * (__u64)flow->price_ns && !wfq_lease_was_used(&flow->lease);
 	if (flow->idle.idling)
 		stop_idling(sched, flow, cpu_wait_ns, sched->settings.slice_idle_ns);
 	if (flow->lease.granted)

@@ -100,7 +100,7 @@ static void time_holder(struct wfq_sched *sched, const struct wfq_ticket *ticket
 		return;
 	if (wfq_takes_turns(sched) && !turn->disturbed)
 		correct_by_clock(sched, ticket);
-	if (!turn->disturbed)
+	if (!turn->disturbed && !wfq_before(turn->timed_at, sched->turns.leased_until))
 		learn(sched, ticket);
 	turn->ramped = true;
 	turn->timed_at = sched->now;

@@ -67,6 +67,7 @@ void wfq_sched_init(struct wfq_sched *sched, __u64 now)
 	sched->overdue.next_at = now;
 	sched->overlap.retry_at = now;
 	sched->turns.hidden_until = now;
+	sched->turns.leased_until = now;
 	sched->turns.written_at = now;
 	sched->turns.measure_at = now - WFQ_MEASURE_PARTS * WFQ_MEASURE_SAVINGS_NS;
 	sched->gave_up_at = now;

@@ -82,6 +82,12 @@ static inline __s64 wfq_lease_end(struct wfq_lease *lease, __u32 depth)
 	return used;
 }
 
+/* If so, what looked like a pause since it was granted was work. */
+static inline bool wfq_lease_was_used(const struct wfq_lease *lease)
+{
+	return wfq_atomic_read(&lease->left) != lease->granted;
+}
+
 static inline bool wfq_lease_is_recent(const struct wfq_lease *lease, __u64 now)
 {
 	return lease->granted || (lease->requests && now - lease->granted_at < WFQ_LEASE_NS / 2);

@@ -41,6 +41,7 @@ struct wfq_turn {
 struct wfq_turns {
 	__u64 written_at;	/* the last write completed */
 	__u64 hidden_until;	/* the disk may have work that wfq cannot see */
+	__u64 leased_until;	/* that may be the leased requests of others than the holder */
 	struct wfq_flow *writer;	/* the last holder that wrote */
 	__u64 paid_ns;		/* for that work, and not yet seen to be needed */
 	__u64 measure_at;	/* when overlap may next be stopped for a sample */

@@ -58,6 +58,27 @@ TEST(Leases, StrictGuaranteesWaitForATaskThatOthersKeepFromTheCpu) {
     EXPECT_FALSE(is_awaited(WFQ_TASK_OTHER));
 }
 
+TEST(Leases, NeitherCutShortNorSpoilTheCheckOfAnothersPrice) {
+    Disk disk = ssd();
+    disk.figures.read_mbps = 578;
+    disk.figures.write_mbps = 369;
+    disk.figures.seek_us = 33;
+    disk.figures.random_read_us = 144;
+    disk.figures.other_us = 40;
+    const Score result = score(disk,
+                               {{437, {WFQ_OP_WRITE, true, 8 * kib, 8}},
+                                {312, {WFQ_OP_READ, true, 4 * kib, 4}},
+                                {115, {WFQ_OP_WRITE, false, 8 * kib, 2}}},
+                               [](Simulation& simulation) {
+                                   simulation.on_trace = [&simulation](wfq_event event) {
+                                       const wfq_turn& turn = simulation.sched.turn;
+                                       EXPECT_FALSE(event == WFQ_EVENT_TURN && turn.wants_sample)
+                                           << simulation.elapsed_ns();
+                                   };
+                               });
+    EXPECT_GE(result.worst_guarantee, 0.9) << testing::PrintToString(result.guarantees);
+}
+
 TEST(Leases, AFastDiskThatWaitsForACpuIsNoReasonForTurns) {
     Disk instant = fast_disk();
     instant.figures.random_read_us = 1;
