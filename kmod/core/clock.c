@@ -88,6 +88,10 @@ static void correct_by_clock(struct wfq_sched *sched, const struct wfq_ticket *t
 		wfq_charge(sched, writer, wfq_turns_unpaid_ns(&sched->turns, ticket->price_ns, took_ns,
 							      sched->model.seeks), 0);
 		wfq_place(sched, writer);
+	} else if (turn->is_visit && !write && !wfq_usual_price(sched, turn->holder)->sampled) {
+		/* A visitor may always leave before the disk settles, and so keep its guess. */
+		wfq_charge(sched, turn->holder,
+			   wfq_less(wfq_min(took_ns, WFQ_STALL_NS), ticket->price_ns), 0);
 	}
 }
 

@@ -64,6 +64,30 @@ static void time_backlog_flush(struct wfq_sched *sched, __u64 ns)
 	}
 }
 
+/* The flush has spent @ns, mostly on what an earlier holder left in the cache. */
+static void charge_writer(struct wfq_sched *sched, __u64 ns)
+{
+	struct wfq_flow *writer = sched->turns.writer;
+
+	if (!writer || writer == sched->turn.holder || !wfq_takes_turns(sched))
+		return;
+	wfq_charge(sched, writer, wfq_turns_unpaid_ns(&sched->turns, sched->model.figures.flush_ns, ns,
+						      sched->model.seeks), 0);
+	wfq_place(sched, writer);
+}
+
+/* Any other disk has spent the time from @began on a flush, in a turn. */
+static void time_flush(struct wfq_sched *sched, __u64 began)
+{
+	const struct wfq_turn *turn = &sched->turn;
+
+	if (wfq_before(began, turn->settled_at))
+		charge_writer(sched, sched->now - began);
+	else if (sched->shared.flusher == turn->holder)
+		/* What its cached writes took was in their price. */
+		wfq_learn_flush(&sched->model, wfq_less(sched->now - began, turn->cached_ns));
+}
+
 void wfq_sched_flushed(struct wfq_sched *sched)
 {
 	struct wfq_shared *shared = &sched->shared;
@@ -75,10 +99,8 @@ void wfq_sched_flushed(struct wfq_sched *sched)
 	if (shared->flusher && wfq_has_backlog(&sched->model))
 		time_backlog_flush(sched, sched->now - began);
 	if (turn->holder && turn->stage != WFQ_TURN_OPENING) {
-		/* What its cached writes took was in their price. */
-		if (shared->flusher == turn->holder && !wfq_before(began, turn->settled_at) &&
-		    !wfq_has_backlog(&sched->model))
-			wfq_learn_flush(&sched->model, wfq_less(sched->now - began, turn->cached_ns));
+		if (shared->flusher && !wfq_has_backlog(&sched->model))
+			time_flush(sched, began);
 		if (emptied || !wfq_before(shared->flush_began, turn->began))
 			turn->settled_at = wfq_earlier(turn->settled_at, sched->now);
 		turn->writing_since = sched->now;

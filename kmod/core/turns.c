@@ -140,6 +140,7 @@ static void begin_visit(struct wfq_sched *sched, struct wfq_flow *visitor)
 {
 	wfq_charge(sched, visitor, sched->model.figures.switch_ns, 0);
 	begin_turn(sched, visitor);
+	sched->turn.is_visit = true;
 	open_turn(sched);
 }
 

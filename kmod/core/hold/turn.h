@@ -32,6 +32,7 @@ struct wfq_turn {
 	struct wfq_price *stale;	/* the price that it set out to check, if any */
 	__u32 stale_price_ns;	/* what that made the holder pay, or 0 */
 	bool disturbed;		/* in this interval */
+	bool is_visit;		/* it cut the last one short */
 	bool ramped;		/* the first request has completed */
 	bool wants_sample;	/* it lasts until a price has been checked */
 	struct wfq_early_sample early;

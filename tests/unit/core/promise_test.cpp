@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: MIT
 // The promise, on simulated disks: a group of share s gets s of what it gets alone.
 #include "cases.hpp"
+#include "simulator/random_case.hpp"
 
 #include <gtest/gtest.h>
 #include <rapidcheck.h>
@@ -87,6 +88,19 @@ TEST(Promise, FlushesArePaidFor) {
     disk.write_cache = true;
     disk.figures.flush_us = 3000;
     const Score result = score(disk, {{100, deep_reader}, {100, committer(0)}});
+    EXPECT_GE(result.worst_guarantee, 0.9) << testing::PrintToString(result.guarantees);
+}
+
+TEST(Promise, AWriterPaysForWhatAnothersFlushFindsInTheCache) {
+    const Score result = score(flash(), {{300, committer(300 * us)}, {100, sequential_writer}});
+    EXPECT_GE(result.worst_guarantee, 0.9) << testing::PrintToString(result.guarantees);
+}
+
+TEST(Promise, ShortVisitsBetweenWritesAreNoWayRoundTheWeights) {
+    // A light group reads in bursts that all end before the disk has settled.
+    const Case bursts = random_case(1406);
+    ASSERT_EQ(bursts.members.back().job.rest_ns, 8 * ms);
+    const Score result = score(bursts.disk, bursts.members);
     EXPECT_GE(result.worst_guarantee, 0.9) << testing::PrintToString(result.guarantees);
 }
 
