@@ -45,13 +45,19 @@ squeeze_machine() {
     (($(counter pgsteal_kswapd) + $(counter pgsteal_direct) > before))
 }
 
+# On a slow host, fio never comes back to the pages that it wrote first.
+swap_in() {
+    sleep 1
+    (in_group swapping /run/busybox dd if=/dev/shm/file of=/dev/null bs=64k)
+} 2>/dev/null
+
 for action in run_out_of_memory squeeze_machine; do
     start_verifying \
         --name=swapping --cgroup=swapping --filename=/dev/shm/file --size=48m \
         --verify_backlog=512 --fallocate=none \
         --name=buffered --cgroup=a --filename=/run/vda2/a --size=16m \
         --name=direct --cgroup=b --filename=/run/vda2/b --ioengine=libaio "${async[@]}"
-    repeat_while_verifying $action
+    repeat_while_verifying $action swap_in
 done
 check_range "pages swapped out" "$(counter pswpout)" 1000
 check_range "pages swapped in" "$(counter pswpin)" 1000
