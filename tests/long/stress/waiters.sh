@@ -12,7 +12,8 @@ group waiting 1
 crowd_waits() {
     local i pid place
     readers=()
-    for i in {1..6}; do
+    # More than the queue has tags, since on a slow host the other groups' work has ended by now.
+    for i in {1..10}; do
         (in_group waiting /run/busybox dd if=/dev/modela of=/dev/null bs=4k skip="${i}0000" \
             iflag=direct) &
         readers+=($!)
