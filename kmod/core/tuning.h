@@ -202,7 +202,7 @@
 #define WFQ_FAST_REQUEST_NS	25000
 #define WFQ_RATE_PERIOD_NS	(4 * WFQ_MS)
 /* A lease bounds how far a flow can run ahead unseen. */
-#define WFQ_LEASE_REQUESTS	48
+#define WFQ_LEASE_REQUESTS	56
 #define WFQ_LEASE_NS		(1 * WFQ_MS)
 /* While a flow is held, each of its requests takes the lock. So a deep one gets this much more. */
 #define WFQ_LEASE_DEPTHS	4

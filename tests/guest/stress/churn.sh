@@ -114,6 +114,8 @@ reload_module() {
 
 # In bursts, since emulated CPUs that never rest leave little time for the changes.
 bursts=(--nice=19 --thinktime=100ms --thinktime_blocks=32 --thinktime_blocks_type=issue)
+# On a debug kernel the changes use all of the CPUs, and would keep fio from ever ending.
+[[ ! -e /sys/kernel/debug/kmemleak ]] || bursts[0]=--nice=-10
 fio --name=wanderer "${bursts[@]}" --thinktime=20ms --thinktime_blocks=8 --thread \
     --filename=/dev/modelb:/dev/nullb0 --ioengine=libaio --direct=1 --iodepth=8 --rw=randread \
     --offset=32m --size=16m --time_based --runtime=1d --eta=never --output=/dev/null &
