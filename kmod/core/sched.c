@@ -15,7 +15,8 @@
  *   price    The time that a request adds to its flow when that has the disk to
  *            itself. It is learnt in turns (model/), and charged in the tree.
  *   owed     A flow whose completed prices and pauses fall behind its share of
- *            the clock, with a margin (share/due.h).
+ *            the clock, with a margin (share/due.h). So is any flow while there
+ *            is a backlog.
  *   awaited  An owed flow that has something outstanding, or that is expected
  *            to send again at once. Nobody may get ahead of it in the tree.
  *   turn     A time in which only one flow, the holder, sends (hold/turn.h).
@@ -42,7 +43,8 @@
  * the prices of all completed work add up to the time that has passed, each owed
  * flow has had its share of it, which is the promise. A price that is too low
  * only leads to TURNS, where it is corrected. One that is too high would hide a
- * starving flow, so every estimate errs low. A lone flow has an endless turn.
+ * starving flow, so every estimate but that of a hard disk's seek errs low. A lone
+ * flow has an endless turn.
  *
  * For example, a synchronous 4 KiB reader of weight 300 has a price of 175 us
  * with its pause, and four streams of weight 100 have one of 262 us. While the
