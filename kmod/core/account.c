@@ -2,6 +2,14 @@
 /* What a flow pays, what it has got done, and where that puts it in the tree. */
 #include "steps.h"
 
+static __u32 lead_ns(const struct wfq_sched *sched)
+{
+	/* A lead would upset the order of turns. */
+	if (sched->turn.holder || wfq_takes_turns(sched))
+		return 0;
+	return wfq_outruns_cpus(sched) ? WFQ_FAST_LEAD_NS : WFQ_LEAD_NS;
+}
+
 /* Call it after any change to @flow. */
 void wfq_place(struct wfq_sched *sched, struct wfq_flow *flow)
 {
@@ -10,7 +18,7 @@ void wfq_place(struct wfq_sched *sched, struct wfq_flow *flow)
 	/* A flow that has had its due would only idle the disk by catching up later. */
 	bool saves = !flow->busy || flow->visiting || sched->turn.holder;
 
-	sched->tree.allows_leads = !sched->turn.holder && !wfq_takes_turns(sched);
+	sched->tree.lead_ns = lead_ns(sched);
 	if (!wants)
 		wfq_list_leave(&flow->waiting.link);
 	else if (!wfq_is_listed(&flow->waiting.link))
@@ -51,7 +59,7 @@ static bool is_shallow(const struct wfq_flow *flow)
 	return 2 * flow->depth < 3 * WFQ_DEPTH_ONE;
 }
 
-static bool may_lease(struct wfq_sched *sched, const struct wfq_flow *flow, __u64 price_ns)
+static bool may_lease(struct wfq_sched *sched, const struct wfq_flow *flow)
 {
 	if (!wfq_leases_are_open(sched->now) || flow->lane == WFQ_LANE_WRITEBACK ||
 	    (sched->active > 1 && (sched->turn.holder || wfq_takes_turns(sched))))
@@ -59,7 +67,8 @@ static bool may_lease(struct wfq_sched *sched, const struct wfq_flow *flow, __u6
 	if (!is_shallow(flow))
 		return sched->rate.fast;
 	/* Without leases, the scheduler's own cost could keep such a disk below the rate. */
-	if (price_ns <= WFQ_FAST_REQUEST_NS && !flow->starved && wfq_usual_price(sched, flow)->sampled)
+	if (flow->price_ns <= WFQ_FAST_REQUEST_NS && !flow->starved &&
+	    wfq_usual_price(sched, flow)->sampled)
 		return true;
 	/* Nobody would see that its requests are delayed, and keep the queue short for it. */
 	return sched->rate.fast && !wfq_due_is_owed(&flow->due);
@@ -74,7 +83,7 @@ void wfq_grant_lease(struct wfq_sched *sched, struct wfq_flow *flow, const struc
 	/* The pauses within a lease are not seen. */
 	if (is_shallow(flow))
 		price_ns += wfq_max(flow->idle.think_ns, WFQ_LEASE_THINK_NS);
-	if (!may_lease(sched, flow, price_ns))
+	if (!may_lease(sched, flow))
 		return;
 	requests = wfq_lease_grant(&flow->lease, io, price_ns, sched->now);
 	if (!requests)

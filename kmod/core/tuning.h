@@ -16,6 +16,8 @@
 #define WFQ_OWED_SLACK_NS	(400 * WFQ_MS)
 /* An owed flow may lead another by its share of this: several times a CPU's waking. */
 #define WFQ_LEAD_NS		(2 * WFQ_MS)
+/* Where the CPUs set the pace, flows drift apart by whole time slices. */
+#define WFQ_FAST_LEAD_NS	(8 * WFQ_MS)
 /* Charges stop at this debt, so that any debt can be repaid. */
 #define WFQ_MAX_DEBT_NS		(4000 * WFQ_MS)
 /* A flow keeps its weight this long after its last request. */
@@ -167,6 +169,8 @@
 #define WFQ_DEEP_DEPTH		16
 /* A disk may still be busy with writes, so one sample multiplies a read's price by no more. */
 #define WFQ_MAX_RISE		3
+/* A fast read that takes this long was stopped with its CPU, as a virtual one often is. */
+#define WFQ_CPU_STALL_NS	(250 * WFQ_US)
 /* A write cache is taken to fill, and to empty, within this time. */
 #define WFQ_SETTLE_NS		(100 * WFQ_MS)
 /* Little that was written settles sooner: one program, then 50 MB/s. */

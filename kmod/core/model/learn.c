@@ -143,6 +143,16 @@ static bool may_be_a_stall(struct wfq_model *model, const struct wfq_sample *sam
 	return dearest_ns && 2 * ns > 3 * dearest_ns;
 }
 
+/* One stall would outweigh hundreds of fast reads, and make the disk look slow. */
+static __u64 interval_ns(const struct wfq_model *model, const struct wfq_observation *seen)
+{
+	const struct wfq_class *c = &model->figures.classes[seen->shape.class_index];
+	bool fast = wfq_is_read(seen->shape) && seen->in_flight == 1 && c->latency_known &&
+		    c->latency_ns <= WFQ_FAST_REQUEST_NS;
+
+	return wfq_min(seen->ns, fast ? WFQ_CPU_STALL_NS : WFQ_MAX_COST_NS);
+}
+
 enum wfq_lesson wfq_learn_price(struct wfq_model *model, struct wfq_early_sample *early,
 				const struct wfq_observation *seen)
 {
@@ -157,7 +167,7 @@ enum wfq_lesson wfq_learn_price(struct wfq_model *model, struct wfq_early_sample
 		sample = &price->early_writes;
 	else if (!seen->settled && early->of != price)
 		*early = (struct wfq_early_sample){ .of = price };
-	sample->ns += wfq_min(seen->ns, WFQ_MAX_COST_NS);
+	sample->ns += interval_ns(model, seen);
 	sample->units += seen->shape.units;
 	sample->requests++;
 	sample->in_flight += wfq_min(seen->in_flight, WFQ_MAX_DEPTH);
