@@ -7,6 +7,15 @@ static bool is_cached(const struct wfq_sched *sched, const struct wfq_ticket *ti
 	return wfq_is_write(ticket->shape) && wfq_hides_writes(&sched->model);
 }
 
+/* Something of @price_ns took @took_ns, since @writer's writes were leaving the cache. */
+void wfq_charge_writer(struct wfq_sched *sched, struct wfq_flow *writer, __u64 price_ns,
+		       __u64 took_ns)
+{
+	wfq_charge(sched, writer,
+		   wfq_turns_unpaid_ns(&sched->turns, price_ns, took_ns, sched->model.seeks), 0);
+	wfq_place(sched, writer);
+}
+
 /* The disk has settled, so what was paid for cached writes and not needed goes back. */
 void wfq_repay_writer(struct wfq_sched *sched)
 {
@@ -85,9 +94,7 @@ static void correct_by_clock(struct wfq_sched *sched, const struct wfq_ticket *t
 	} else if (writer && (write || wfq_usual_price(sched, turn->holder)->sampled) &&
 		   (turn->ramped || !sched->model.seeks)) {
 		/* Neither a guessed price nor the seek at a turn's start is the writer's fault. */
-		wfq_charge(sched, writer, wfq_turns_unpaid_ns(&sched->turns, ticket->price_ns, took_ns,
-							      sched->model.seeks), 0);
-		wfq_place(sched, writer);
+		wfq_charge_writer(sched, writer, ticket->price_ns, took_ns);
 	} else if (turn->is_visit && !write && !wfq_usual_price(sched, turn->holder)->sampled) {
 		/* A visitor may always leave before the disk settles, and so keep its guess. */
 		wfq_charge(sched, turn->holder,
@@ -159,8 +166,6 @@ static void time_seek(struct wfq_sched *sched, const struct wfq_ticket *ticket)
 		wfq_learn_seek(model, ticket->shape, ticket->pages, wfq_busy_ns(sched));
 	if (!model->seek_samples && wfq_backlog_most_ns(&sched->backlog) >= WFQ_MAX_BACKLOG_NS)
 		model->seek_ns = 0;
-	if (!wfq_has_backlog(model))
-		sched->backlog = (struct wfq_backlog){ 0 };
 }
 
 /* A request of @flow has completed, and still counts as in flight. */

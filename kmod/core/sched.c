@@ -119,6 +119,15 @@ static bool is_short_of_cpu(const struct wfq_sched *sched)
 	return !sched->in_flight && wfq_outruns_cpus(sched) && !wfq_has_shared_work(sched);
 }
 
+/* The operator, or what is learnt, can say at any time that the disk has none. */
+static void age_backlog(struct wfq_sched *sched, __u64 ns)
+{
+	if (!wfq_has_backlog(&sched->model))
+		sched->backlog = (struct wfq_backlog){ 0 };
+	else if (!sched->in_flight && !wfq_has_shared_work(sched) && wfq_busy_ns(sched) >= WFQ_SEEK_NS)
+		wfq_backlog_rest(&sched->backlog, ns);
+}
+
 void wfq_sched_advance(struct wfq_sched *sched, __u64 now)
 {
 	__u64 ns = now - sched->now;
@@ -137,9 +146,8 @@ void wfq_sched_advance(struct wfq_sched *sched, __u64 now)
 		if (sched->overlap.failed)
 			wfq_host_trace(sched, WFQ_EVENT_MODE);
 	}
-	if (sched->model.seeks && !sched->in_flight && !wfq_has_shared_work(sched) &&
-	    wfq_busy_ns(sched) >= WFQ_SEEK_NS)
-		wfq_backlog_rest(&sched->backlog, ns);
+	if (wfq_backlog_most_ns(&sched->backlog) || sched->backlog.arrears_ns)
+		age_backlog(sched, ns);
 	if (sched->shared.flusher && now - sched->shared.flush_began >=
 	    WFQ_MAX_FLUSH_NS + wfq_backlog_most_ns(&sched->backlog))
 		sched->shared.flusher = NULL;

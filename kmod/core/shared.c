@@ -64,28 +64,20 @@ static void time_backlog_flush(struct wfq_sched *sched, __u64 ns)
 	}
 }
 
-/* The flush has spent @ns, mostly on what an earlier holder left in the cache. */
-static void charge_writer(struct wfq_sched *sched, __u64 ns)
-{
-	struct wfq_flow *writer = sched->turns.writer;
-
-	if (!writer || writer == sched->turn.holder || !wfq_takes_turns(sched))
-		return;
-	wfq_charge(sched, writer, wfq_turns_unpaid_ns(&sched->turns, sched->model.figures.flush_ns, ns,
-						      sched->model.seeks), 0);
-	wfq_place(sched, writer);
-}
-
 /* Any other disk has spent the time from @began on a flush, in a turn. */
 static void time_flush(struct wfq_sched *sched, __u64 began)
 {
 	const struct wfq_turn *turn = &sched->turn;
+	struct wfq_flow *writer = sched->turns.writer;
+	__u64 ns = sched->now - began;
 
-	if (wfq_before(began, turn->settled_at))
-		charge_writer(sched, sched->now - began);
-	else if (sched->shared.flusher == turn->holder)
+	if (wfq_before(began, turn->settled_at)) {
+		if (writer && writer != turn->holder && wfq_takes_turns(sched))
+			wfq_charge_writer(sched, writer, sched->model.figures.flush_ns, ns);
+	} else if (sched->shared.flusher == turn->holder) {
 		/* What its cached writes took was in their price. */
-		wfq_learn_flush(&sched->model, wfq_less(sched->now - began, turn->cached_ns));
+		wfq_learn_flush(&sched->model, wfq_less(ns, turn->cached_ns));
+	}
 }
 
 void wfq_sched_flushed(struct wfq_sched *sched)

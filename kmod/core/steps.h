@@ -16,6 +16,8 @@ void wfq_end_lease(struct wfq_sched *sched, struct wfq_flow *flow, __u64 cpu_wai
 /* clock.c */
 void wfq_time_completion(struct wfq_sched *sched, struct wfq_flow *flow,
 			 const struct wfq_ticket *ticket);
+void wfq_charge_writer(struct wfq_sched *sched, struct wfq_flow *writer, __u64 price_ns,
+		       __u64 took_ns);
 void wfq_repay_writer(struct wfq_sched *sched);
 
 /* turns.c */

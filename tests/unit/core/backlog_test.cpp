@@ -5,6 +5,8 @@
 
 #include <gtest/gtest.h>
 
+#include <array>
+
 namespace wfq::simulator {
 namespace {
 
@@ -119,6 +121,23 @@ TEST(Backlog, WritersOnASlowButWideVolumeDoNotPayForOneDisk) {
         const Score result = score(volume, {{100, deep(WFQ_OP_READ, 16 * kib)}, {100, writer}});
         // The promise is missed here. At one disk's prices it would get a fifth of this.
         EXPECT_GE(result.worst_guarantee, 0.6) << testing::PrintToString(result.guarantees);
+    }
+}
+
+TEST(Backlog, IsForgottenAsSoonAsTheDiskIsSaidToHaveNone) {
+    const std::array<void (*)(wfq_model&), 3> changes{
+        [](wfq_model& model) { model.seeks = false; },
+        [](wfq_model& model) { model.write_cache = false; },
+        [](wfq_model& model) { wfq_figures_pin(&model.figures); }};
+    for (const auto change : changes) {
+        Simulation simulation(disk_named("ncq-cache"));
+        simulation.start(simulation.add_group(100), random_reader);
+        simulation.start(simulation.add_group(100), scattered);
+        simulation.run(2 * second);
+        ASSERT_GT(wfq_backlog_most_ns(&simulation.sched.backlog), 0U);
+        change(simulation.sched.model);
+        wfq_sched_advance(&simulation.sched, simulation.sched.now + 1);
+        EXPECT_EQ(wfq_backlog_most_ns(&simulation.sched.backlog), 0U);
     }
 }
 

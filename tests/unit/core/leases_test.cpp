@@ -15,6 +15,12 @@ Disk fast_disk() {
     return fast;
 }
 
+Disk instant_disk() {
+    Disk instant = fast_disk();
+    instant.figures.random_read_us = 1;
+    return instant;
+}
+
 TEST(Leases, SpareTheLockOnAFastDiskWhileSharesHold) {
     Simulation simulation(fast_disk());
     simulation.sched.settings.strict = true;
@@ -80,9 +86,7 @@ TEST(Leases, NeitherCutShortNorSpoilTheCheckOfAnothersPrice) {
 }
 
 TEST(Leases, AFastDiskThatWaitsForACpuIsNoReasonForTurns) {
-    Disk instant = fast_disk();
-    instant.figures.random_read_us = 1;
-    Simulation simulation(instant);
+    Simulation simulation(instant_disk());
     simulation.sched.settings.strict = true;
     Job starved_of_cpu = random_reader;
     starved_of_cpu.cpu_wait_ns = starved_of_cpu.think_ns = 2 * ms;
@@ -92,6 +96,60 @@ TEST(Leases, AFastDiskThatWaitsForACpuIsNoReasonForTurns) {
     simulation.on_trace = [&](wfq_event event) { took_turns |= event == WFQ_EVENT_MODE; };
     simulation.run(5 * second);
     EXPECT_FALSE(took_turns);
+}
+
+TEST(Leases, AreGrantedOnAFastDiskEvenIfTheCpuIsSlow) {
+    Simulation simulation(instant_disk());
+    Job slow = random_reader;
+    slow.think_ns = 40 * us;
+    const Task& task = simulation.start(simulation.add_group(100), slow);
+    simulation.run(500 * ms);
+    simulation.lock_takings = 0;
+    simulation.run(500 * ms);
+    EXPECT_LT(simulation.lock_takings, task.bytes / slow.bytes / 4);
+}
+
+TEST(Leases, AReaderIsNotHeldWhileAnothersCpuStallsBriefly) {
+    Simulation simulation(instant_disk());
+    simulation.sched.settings.strict = true;
+    Task& stalled = simulation.start(simulation.add_group(100), random_reader);
+    Task& other = simulation.start(simulation.add_group(100), random_reader);
+    simulation.run(second);
+    const double undisturbed = simulation.total_mbps();
+    double sum = 0;
+    constexpr int stalls = 100;
+    for (int i = 0; i < stalls; ++i) {
+        Task& task = i % 2 == 0 ? stalled : other;
+        task.running = false;
+        simulation.after(3 * ms, [&] {
+            task.running = true;
+            simulation.prompt(task);
+        });
+        simulation.run(4 * ms);
+        sum += simulation.total_mbps();
+    }
+    // One of the two is stopped for three quarters of the time.
+    EXPECT_GE(sum / stalls, 0.9 * undisturbed * 5 / 8);
+}
+
+TEST(Leases, AStalledCpuDoesNotMakeAFastDiskLookSlow) {
+    Simulation simulation(instant_disk());
+    simulation.start(simulation.add_group(100), random_reader);
+    simulation.run(second);
+    wfq_model& model = simulation.sched.model;
+    const wfq_shape shape = simulation.sched.last_shape;
+    const std::uint64_t usual_ns = wfq_price_ns(&model, shape, WFQ_DEPTH_ONE);
+    wfq_early_sample early{};
+    wfq_observation seen{};
+    seen.shape = shape;
+    seen.depth = WFQ_DEPTH_ONE;
+    seen.in_flight = 1;
+    seen.settled = true;
+    for (int i = 1; i <= 5000; ++i) {
+        seen.ns = i % 100 == 0 ? 4 * ms : usual_ns;
+        wfq_learn_price(&model, &early, &seen);
+        ASSERT_LE(wfq_price_ns(&model, shape, WFQ_DEPTH_ONE), WFQ_FAST_REQUEST_NS) << i;
+    }
 }
 
 }  // namespace
