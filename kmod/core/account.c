@@ -2,14 +2,6 @@
 /* What a flow pays, what it has got done, and where that puts it in the tree. */
 #include "steps.h"
 
-static __u32 lead_ns(const struct wfq_sched *sched)
-{
-	/* A lead would upset the order of turns. */
-	if (sched->turn.holder || wfq_takes_turns(sched))
-		return 0;
-	return wfq_outruns_cpus(sched) ? WFQ_FAST_LEAD_NS : WFQ_LEAD_NS;
-}
-
 /* Call it after any change to @flow. */
 void wfq_place(struct wfq_sched *sched, struct wfq_flow *flow)
 {
@@ -18,7 +10,7 @@ void wfq_place(struct wfq_sched *sched, struct wfq_flow *flow)
 	/* A flow that has had its due would only idle the disk by catching up later. */
 	bool saves = !flow->busy || flow->visiting || sched->turn.holder;
 
-	sched->tree.lead_ns = lead_ns(sched);
+	sched->tree.allows_leads = !sched->turn.holder && !wfq_takes_turns(sched);
 	if (!wants)
 		wfq_list_leave(&flow->waiting.link);
 	else if (!wfq_is_listed(&flow->waiting.link))
@@ -66,7 +58,7 @@ static bool may_lease(struct wfq_sched *sched, const struct wfq_flow *flow)
 		return false;
 	if (!is_shallow(flow))
 		return sched->rate.fast;
-	/* Without leases, the scheduler's own cost could keep such a disk below the rate. */
+	/* A slow CPU, or the scheduler's own cost, could keep such a disk below the rate. */
 	if (flow->price_ns <= WFQ_FAST_REQUEST_NS && !flow->starved &&
 	    wfq_usual_price(sched, flow)->sampled)
 		return true;

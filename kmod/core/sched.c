@@ -113,10 +113,14 @@ void wfq_sched_set_figures(struct wfq_sched *sched, const struct wfq_figures *fi
 	sched->overlap = (struct wfq_overlap){ .retry_at = sched->now };
 }
 
-/* Leased requests are not counted, but a disk this fast is soon done with them. */
+/*
+ * If every request is quicker than the scheduler's own work, an empty disk waits
+ * for a CPU. Leased requests are not seen, but such a disk is soon done with them.
+ */
 static bool is_short_of_cpu(const struct wfq_sched *sched)
 {
-	return !sched->in_flight && wfq_outruns_cpus(sched) && !wfq_has_shared_work(sched);
+	return !sched->in_flight && sched->overlap.dearest_ns <= WFQ_FAST_REQUEST_NS &&
+	       !wfq_has_shared_work(sched);
 }
 
 /* The operator, or what is learnt, can say at any time that the disk has none. */

@@ -56,12 +56,6 @@ static inline bool wfq_takes_turns(const struct wfq_sched *sched)
 	return sched->overlap.failed || sched->settings.quantum;
 }
 
-/* Whether every request lately was about as quick as the work of sending it. */
-static inline bool wfq_outruns_cpus(const struct wfq_sched *sched)
-{
-	return sched->overlap.dearest_ns <= WFQ_FAST_REQUEST_NS;
-}
-
 static inline bool wfq_has_shared_work(const struct wfq_sched *sched)
 {
 	return sched->shared.in_flight || sched->shared.flusher;

@@ -16,8 +16,6 @@
 #define WFQ_OWED_SLACK_NS	(400 * WFQ_MS)
 /* An owed flow may lead another by its share of this: several times a CPU's waking. */
 #define WFQ_LEAD_NS		(2 * WFQ_MS)
-/* Where the CPUs set the pace, flows drift apart by whole time slices. */
-#define WFQ_FAST_LEAD_NS	(8 * WFQ_MS)
 /* Charges stop at this debt, so that any debt can be repaid. */
 #define WFQ_MAX_DEBT_NS		(4000 * WFQ_MS)
 /* A flow keeps its weight this long after its last request. */

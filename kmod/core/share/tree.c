@@ -83,8 +83,8 @@ static bool can_go(const struct wfq_tree *tree, const struct wfq_node *level)
 
 	if (!ready || !awaited || !wfq_before(awaited->key, ready->key))
 		return ready;
-	return tree->lead_ns && container_of(ready, struct wfq_entity, ready)->awaited.rank &&
-	       ready->key - awaited->key <= tree->lead_ns / level->active_weight;
+	return tree->allows_leads && container_of(ready, struct wfq_entity, ready)->awaited.rank &&
+	       ready->key - awaited->key <= WFQ_LEAD_NS / level->active_weight;
 }
 
 static void place_upwards(const struct wfq_tree *tree, struct wfq_entity *entity, bool ready,

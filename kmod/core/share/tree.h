@@ -44,7 +44,7 @@ struct wfq_leaf {
 struct wfq_tree {
 	struct wfq_node *root;
 	__u32 epoch;		/* counts changes to the active weights */
-	__u32 lead_ns;		/* an awaited sibling may lead by its share of this */
+	bool allows_leads;	/* not in turns, whose order a lead would upset */
 };
 
 void wfq_node_init(struct wfq_node *node, struct wfq_node *parent, __u32 weight);

@@ -47,11 +47,13 @@ check "the weights give the share" \
     test "$(figure program_runs sqlite/rm/two-cgroups .share)" = 0.75
 check "the machine is as it was" restored
 
-"${bench[@]}" --programs sqlite/tar/one-cgroup --replace 2>log &
-until [[ -s $dir/wfq-bench-data/wfq-programs/output ]]; do
+programs=$dir/wfq-bench-data/wfq-programs
+"${bench[@]}" --programs sqlite/tar/one-cgroup,sqlite/rm/one-cgroup --replace 2>log &
+until [[ -s $programs/output && -d $programs/tree-to-remove ]]; do
     kill -0 $!
     sleep 0.05
 done
+check "rm does not remove the tree that tar reads" test -d "$programs/tree/0"
 kill -KILL $!
 wait $! || true
 wfq-bench run --restore

@@ -1,8 +1,9 @@
 #!/bin/bash
 # SPDX-License-Identifier: MIT
 # guest: --clock real --cpus 2
-# Requests a second on two CPUs and two hardware queues, against one CPU. Two groups each
-# have a synchronous reader on `instant`, and wfq-strict is enforcing. The figures are over nine
+# Requests a second on two CPUs and two hardware queues, against one CPU. Two equal groups each
+# have a synchronous reader on `instant`, on a CPU of its own. wfq-strict is enforcing, and so is
+# wfq-2:1, which has to leave one CPU half idle to keep those weights. The figures are over 21
 # rounds. The CPUs are emulated, so only the ratios mean much, and they need an idle host.
 . tests/guest/jobs.sh
 model_disk instant 1 queues=2
@@ -13,37 +14,51 @@ job a random --cpus_allowed=0 --gtod_reduce=1
 job b random --cpus_allowed=1 --gtod_reduce=1
 start_jobs 1
 
-schedulers=(none mq-deadline kyber bfq wfq wfq-strict)
-rounds=9
+# The host's speed drifts, so the two that are compared run next to each other.
+schedulers=(none kyber bfq mq-deadline wfq-strict wfq wfq-2:1)
+rounds=21
 
-# rate FROZEN: thousands of requests a second, with the second reader frozen or not.
-rate() {
+use_scheduler() {
+    scheduler "${1/wfq-*/wfq}"
+    [[ $1 != wfq-* ]] || tune strict_guarantees 1
+    if [[ $1 == wfq-2:1 ]]; then group a 200; else group a 100; fi
+}
+
+# sample FROZEN: thousands of requests a second and a's share, with b frozen or not.
+sample() {
     echo "$1" >$cgroups/b/cgroup.freeze
     sleep 0.3
     measure 0.7 a b
-    awk "BEGIN { print ${mbps[total]} / 4.096 }"
+    awk "BEGIN { print ${mbps[total]} / 4.096, 100 * ${mbps[a]} / ${mbps[total]} }"
 }
 
-# summary FILE AWK-EXPRESSION: its median and range over the rounds.
+# summary AWK-EXPRESSION: its median and range over the lines of the input.
 summary() {
-    awk "{ print $2 }" "$1" | sort -g |
-        awk '{ v[NR] = $1 } END { printf "  %.2f (%.2f to %.2f)", v[(NR + 1) / 2], v[1], v[NR] }'
+    awk "{ print $1 }" | sort -g |
+        awk '{ v[NR] = $1 } END { printf "%.2f (%.2f to %.2f)", v[(NR + 1) / 2], v[1], v[NR] }'
 }
 
 for ((round = 0; round < rounds; round++)); do
     for name in "${schedulers[@]}"; do
-        scheduler "${name%-strict}"
-        [[ $name != wfq-strict ]] || tune strict_guarantees 1
-        echo "$(rate 1) $(rate 0)" >>"$TMPDIR/$name"
+        use_scheduler "$name"
+        echo "$(sample 1) $(sample 0)" >>"$TMPDIR/$name"
     done
 done
 stop_jobs
 
-echo 'scheduler, thousands of requests a second on one CPU, on two, ratio; median (range)'
+echo "scheduler, thousands a second on one CPU, on two, ratio, a's share in %; median (range)"
 for name in "${schedulers[@]}"; do
     printf '%-12s' "$name"
-    for column in "\$1" "\$2" "\$2 / \$1"; do
-        summary "$TMPDIR/$name" "$column"
+    for column in "\$1" "\$3" "\$3 / \$1" "\$4"; do
+        printf '  %s' "$(summary "$column" <"$TMPDIR/$name")"
     done
     echo
+done
+
+over_rival=$(paste "$TMPDIR/wfq-strict" "$TMPDIR/mq-deadline" | summary "\$3 / \$7")
+echo "wfq-strict over mq-deadline on two CPUs, round by round: $over_rival"
+check_range "wfq-strict's rate on two CPUs, over mq-deadline's" "${over_rival%% *}" 1
+for due in wfq-strict=50 wfq-2:1=66.7; do
+    share=$(summary "\$4" <"$TMPDIR/${due%=*}")
+    check_range "${due%=*}: a's share, %" "${share%% *}" "${due#*=}-2" "${due#*=}+2"
 done

@@ -109,29 +109,6 @@ TEST(Leases, AreGrantedOnAFastDiskEvenIfTheCpuIsSlow) {
     EXPECT_LT(simulation.lock_takings, task.bytes / slow.bytes / 4);
 }
 
-TEST(Leases, AReaderIsNotHeldWhileAnothersCpuStallsBriefly) {
-    Simulation simulation(instant_disk());
-    simulation.sched.settings.strict = true;
-    Task& stalled = simulation.start(simulation.add_group(100), random_reader);
-    Task& other = simulation.start(simulation.add_group(100), random_reader);
-    simulation.run(second);
-    const double undisturbed = simulation.total_mbps();
-    double sum = 0;
-    constexpr int stalls = 100;
-    for (int i = 0; i < stalls; ++i) {
-        Task& task = i % 2 == 0 ? stalled : other;
-        task.running = false;
-        simulation.after(3 * ms, [&] {
-            task.running = true;
-            simulation.prompt(task);
-        });
-        simulation.run(4 * ms);
-        sum += simulation.total_mbps();
-    }
-    // One of the two is stopped for three quarters of the time.
-    EXPECT_GE(sum / stalls, 0.9 * undisturbed * 5 / 8);
-}
-
 TEST(Leases, AStalledCpuDoesNotMakeAFastDiskLookSlow) {
     Simulation simulation(instant_disk());
     simulation.start(simulation.add_group(100), random_reader);

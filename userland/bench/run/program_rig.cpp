@@ -46,6 +46,10 @@ void ProgramRig::start_in_folder(Tasks& tasks, const Program& program,
     });
 }
 
+ProgramRig::Tree& ProgramRig::tree_of(const Neighbour& neighbour) {
+    return neighbour.removes_tree ? removed_tree_ : kept_tree_;
+}
+
 bool ProgramRig::prepare(const Pairing& pairing, double entries) {
     const auto* program = pairing.program;
     if (program != nullptr && installed_.insert(program->folder).second) {
@@ -60,14 +64,15 @@ bool ProgramRig::prepare(const Pairing& pairing, double entries) {
     const auto most_leaves = storage_.place_size().count / leaf_size.count;
     const auto leaves = std::clamp<std::size_t>(
         static_cast<std::size_t>(entries) / entries_per_leaf, tree_branches, most_leaves);
-    if (leaves > whole_leaves_) {
+    Tree& tree = tree_of(*pairing.neighbour);
+    if (leaves > tree.whole_leaves) {
         Tasks builder("making a tree of files");
-        builder.start(second_, [&] { grow_tree(folder_ / "tree", leaves); });
+        builder.start(second_, [&] { grow_tree(folder_ / tree.name, leaves); });
         builder.wait(signals_);
-        whole_leaves_ = leaves;
+        tree.whole_leaves = leaves;
     }
     make_tree_cold();
-    return whole_leaves_ < most_leaves;
+    return tree.whole_leaves < most_leaves;
 }
 
 void ProgramRig::make_tree_cold() {
@@ -124,9 +129,10 @@ results::ProgramRun ProgramRig::run(const Pairing& pairing, Duration warmup, Dur
     std::optional<RunningNeighbour> neighbour;
     const auto start_neighbour_if = [&](bool walks_tree) {
         if (pairing.neighbour != nullptr && pairing.neighbour->walks_tree == walks_tree) {
+            Tree& tree = tree_of(*pairing.neighbour);
             neighbour.emplace(*pairing.neighbour, pairing.one_cgroup ? first_ : second_,
-                              folder_ / "tree", output_file, storage_.place_size());
-            whole_leaves_ = pairing.neighbour->removes_tree ? 0 : whole_leaves_;
+                              folder_ / tree.name, output_file, storage_.place_size());
+            tree.whole_leaves = pairing.neighbour->removes_tree ? 0 : tree.whole_leaves;
         }
     };
     // A writer needs the warm-up to fill the page cache. The others would only use up their tree.

@@ -25,6 +25,12 @@ public:
                             const std::function<void()>& at_end);
 
 private:
+    struct Tree {
+        std::string_view name;
+        std::size_t whole_leaves = 0;  ///< As far as none has been removed.
+    };
+
+    Tree& tree_of(const Neighbour& neighbour);
     /// Starts `body` in the first cgroup, with the program's data as its working folder.
     void start_in_folder(Tasks& tasks, const Program& program,
                          const std::function<void()>& body) const;
@@ -40,7 +46,10 @@ private:
     Signals& signals_;
     std::filesystem::path folder_;
     std::set<std::string_view> installed_;
-    std::size_t whole_leaves_ = 0;  ///< Of the tree, as far as none has been removed.
+    /// A tree that is made again may lie differently on the disk, and so be walked at another
+    /// speed than was measured alone. Those who only read theirs keep it.
+    Tree kept_tree_{"tree"};
+    Tree removed_tree_{"tree-to-remove"};
 };
 
 }  // namespace wfq::bench

@@ -156,14 +156,14 @@ void Storage::divide(std::size_t places, std::optional<Bytes> file_size, bool pr
 }
 
 Bytes Storage::programs_size() const {
-    // The tree, what a neighbour writes, and the database.
-    return programs_space + Bytes{place_size_.count * 5 / 2};
+    // The two trees, what a neighbour writes, and the database.
+    return programs_space + Bytes{place_size_.count * 7 / 2};
 }
 
 void Storage::require_inodes() const {
     constexpr std::uint64_t for_programs = 2000;
-    const auto for_tree = place_size_.count / leaf_size.count * entries_per_leaf;
-    const auto needed = for_tree + for_tree / 100 + for_programs;
+    const auto for_trees = 2 * (place_size_.count / leaf_size.count) * entries_per_leaf;
+    const auto needed = for_trees + for_trees / 100 + for_programs;
     // A file system with no fixed number of them reports none.
     if (struct statvfs status{}; statvfs(folder_.parent_path().c_str(), &status) == 0 &&
                                  status.f_files > 0 && status.f_favail < needed) {
