@@ -85,6 +85,9 @@ static void end_pause(struct wfq_sched *sched, struct wfq_flow *flow, __u64 cpu_
 	/* A task would think when alone too. Writeback pauses because it was slowed. */
 	wfq_note_progress(sched, flow, flow->lane == WFQ_LANE_WRITEBACK ? 0 :
 			  wfq_min(think_ns, WFQ_MAX_WAIT_NS), cpu_wait_ns);
+	/* With a quantum, a visitor waits for the whole turn anyway. */
+	if (flow->visiting && !sched->settings.quantum)
+		wfq_depth_note_visit(&sched->depth, flow->due.lag_ns, sched->now);
 	if (flow == sched->turn.holder && !soon)
 		sched->turn.writing_since = sched->now;
 }
@@ -235,11 +238,17 @@ static void expire_wake(struct wfq_sched *sched, struct wfq_flow *flow)
 	wfq_place(sched, flow);
 }
 
+/* A flow that waits for a long flush has not gone, and a lender needs a weight to lend. */
+static bool keeps_weight(const struct wfq_sched *sched, const struct wfq_flow *flow)
+{
+	return sched->now - flow->idle.paused_at < WFQ_MAX_WAIT_NS &&
+	       (awaits_shared_work(sched, flow) ||
+		(flow == sched->overdue.lender && wfq_list_first(&sched->waiting)));
+}
+
 static void expire_quiet(struct wfq_sched *sched, struct wfq_flow *flow)
 {
-	/* A lender keeps its weight for a while, or it would have nothing to lend. */
-	if (flow == sched->overdue.lender && sched->now - flow->idle.paused_at < WFQ_MAX_WAIT_NS &&
-	    wfq_list_first(&sched->waiting))
+	if (keeps_weight(sched, flow))
 		wfq_wait_from(&sched->quiet, &flow->silent, sched->now);
 	else
 		deactivate(sched, flow);

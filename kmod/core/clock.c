@@ -66,7 +66,7 @@ static void learn(struct wfq_sched *sched, const struct wfq_ticket *ticket)
 		wfq_learn_latency(&sched->model, &seen,
 				  ticket->moved && wfq_is_stream(ticket->shape));
 	/* The ends of a turn show the cost of changing flows, not the price. */
-	if (!turn->ramped || turn->stage != WFQ_TURN_OPEN)
+	if (wfq_turn_is_at_an_end(turn) || turn->curbed)
 		return;
 	lesson = wfq_learn_price(&sched->model, &turn->early, &seen);
 	if (lesson == WFQ_LESSON_NONE)
@@ -86,11 +86,13 @@ static void correct_by_clock(struct wfq_sched *sched, const struct wfq_ticket *t
 	if (write && wfq_has_backlog(&sched->model))
 		return;
 	if (wfq_turn_is_clean(turn)) {
+		__s64 ns = wfq_turn_correct(turn, ticket->price_ns, took_ns, write, sched->model.seeks);
+
 		if (!write)
 			wfq_repay_writer(sched);
-		wfq_charge(sched, turn->holder,
-			   wfq_turn_correct(turn, ticket->price_ns, took_ns, write,
-					    sched->model.seeks), 0);
+		wfq_charge(sched, turn->holder, ns, 0);
+		if (sched->model.seeks && !write && wfq_turn_is_at_an_end(turn))
+			turn->ends_ns += ns;
 	} else if (writer && (write || wfq_usual_price(sched, turn->holder)->sampled) &&
 		   (turn->ramped || !sched->model.seeks)) {
 		/* Neither a guessed price nor the seek at a turn's start is the writer's fault. */

@@ -22,6 +22,7 @@
  *   turn     A time in which only one flow, the holder, sends (hold/turn.h).
  *   visitor  A flow that is back from a pause and has used less than its share.
  *            It may cut a turn short.
+ *   curbed   A holder that is kept shallow for a visitor's sake (hold/depth.h).
  *   settled  The disk has had time to finish what is in its write cache.
  *   backlog  The writes in a hard disk's cache (hold/backlog.h).
  *   sleeper  A task that is waiting to allocate a request (admit/tags.h).
@@ -67,6 +68,7 @@ void wfq_sched_init(struct wfq_sched *sched, __u64 now)
 {
 	sched->now = now;
 	sched->overdue.next_at = now;
+	sched->depth.curbs_until = now;
 	sched->overlap.retry_at = now;
 	sched->turns.hidden_until = now;
 	sched->turns.leased_until = now;

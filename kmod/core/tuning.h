@@ -39,6 +39,8 @@
 /* Idling (Idling.*) */
 
 #define WFQ_DEFAULT_IDLE_NS	(8 * WFQ_MS)
+/* A flow is waited for if one pause in this many is short. Bursts of two reach only a half. */
+#define WFQ_SHORT_PAUSE_PARTS	4
 /* A wait for a flush renews the idling, unless that would be a storm of timers. */
 #define WFQ_MIN_REPEATED_IDLE_NS	(100 * WFQ_US)
 /* Everybody shares the loss of waiting for a CPU, up to one part in this many. */
@@ -65,6 +67,11 @@
 /* A shallow flow that takes this many times its latency alone wants a short queue. */
 #define WFQ_DELAYED_FACTOR	2
 #define WFQ_SHORT_QUEUE_NS	(500 * WFQ_MS)
+/* A visitor that lags this far does so visit after visit, so holders are curbed for it. */
+#define WFQ_CURBING_LAG_NS	(WFQ_MAX_LAG_NS / 2)
+/* A curbed writer may add to a backlog of this much, and asks again after the second time. */
+#define WFQ_CURBED_BACKLOG_NS	(8 * WFQ_MS)
+#define WFQ_CURB_REVIEW_NS	(2 * WFQ_MS)
 
 /* Turns (Turns.*) */
 
@@ -74,6 +81,8 @@
 #define WFQ_TURN_DRAINS		2
 /* A shallow queue also leaves a disk that seeks less to choose from. */
 #define WFQ_SEEKING_TURN_DRAINS	5
+/* Its ends are refunded up to one part in this many, so that a wrong price gains little. */
+#define WFQ_TURN_ENDS_PARTS	3
 /* Shorter bursts of writes leave flash half busy, which slows reads for no gain. */
 #define WFQ_MIN_TURN_NS		(40 * WFQ_MS)
 #define WFQ_MAX_TURN_NS		(400 * WFQ_MS)

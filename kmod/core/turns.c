@@ -57,6 +57,7 @@ void wfq_end_turn(struct wfq_sched *sched)
 		   holder->price_ns / WFQ_MISPRICED_FACTOR > turn->stale_price_ns) {
 		wfq_overlap_forgive(&sched->overlap, sched->now);
 	}
+	wfq_charge(sched, holder, -wfq_turn_ends_refund_ns(turn, sched->now), 0);
 	if (holder->wrote) {
 		sched->turns.writer = holder;
 		sched->turns.paid_ns += turn->cached_ns;

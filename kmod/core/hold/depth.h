@@ -5,6 +5,11 @@
  * only for the sake of a flow that pauses and finds itself delayed. Writes are
  * always limited, since one task can send seconds of them, and anybody may
  * arrive behind those.
+ *
+ * In turns, a flow that rests leaves the disk to another, and would come back
+ * behind all that the other has sent. Once that has long kept it from its due,
+ * holders are curbed: beyond what keeps the disk busy, they send only what they
+ * are owed themselves.
  */
 #ifndef WFQ_CORE_DEPTH_H
 #define WFQ_CORE_DEPTH_H
@@ -14,6 +19,7 @@
 struct wfq_depth {
 	__u32 fill;		/* of everything in flight */
 	__u64 delayed_at;	/* a shallow flow, last */
+	__u64 curbs_until;
 	bool delayed;
 };
 
@@ -35,6 +41,13 @@ static inline bool wfq_depth_is_full(const struct wfq_depth *depth, __u32 in_fli
 
 	return depth->delayed && now - depth->delayed_at < WFQ_SHORT_QUEUE_NS &&
 	       depth->fill + fill > limit && (in_flight || fill >= WFQ_FILL_SMALL);
+}
+
+/* A visitor has come back, @lag_ns behind its due. */
+static inline void wfq_depth_note_visit(struct wfq_depth *depth, __s64 lag_ns, __u64 now)
+{
+	if (lag_ns > (__s64)WFQ_CURBING_LAG_NS)
+		depth->curbs_until = now + WFQ_SHORT_QUEUE_NS;
 }
 
 /* How many writes, each of @fill and @price_ns, a flow may have in flight. */

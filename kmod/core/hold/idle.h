@@ -20,9 +20,10 @@ struct wfq_idle {
 	bool idling;		/* others are waiting for it */
 };
 
+/* The bar is low, since a wait in vain costs one pause and a missed one costs a whole round. */
 static inline bool wfq_idle_returns_soon(const struct wfq_idle *idle)
 {
-	return 2 * idle->returns >= WFQ_ALWAYS_RETURNS;
+	return WFQ_SHORT_PAUSE_PARTS * idle->returns >= WFQ_ALWAYS_RETURNS;
 }
 
 /* A pause has ended, of which the task itself spent @think_ns. */

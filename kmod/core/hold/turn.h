@@ -29,9 +29,11 @@ struct wfq_turn {
 	__u64 settled_at;	/* others' cached writes have ended */
 	__u64 writing_since;	/* without a pause or a flush */
 	__u64 cached_ns;	/* paid for its writes, beyond the time that they took */
+	__s64 ends_ns;		/* paid by the clock for its first seek, and for draining the queue */
 	struct wfq_price *stale;	/* the price that it set out to check, if any */
 	__u32 stale_price_ns;	/* what that made the holder pay, or 0 */
 	bool disturbed;		/* in this interval */
+	bool curbed;		/* its holder was kept shallow, so it shows no price */
 	bool is_visit;		/* it cut the last one short */
 	bool ramped;		/* the first request has completed */
 	bool wants_sample;	/* it lasts until a price has been checked */
@@ -58,9 +60,10 @@ static inline __u64 wfq_turn_length_ns(const struct wfq_model *model, __u64 pric
 				       __u32 in_flight)
 {
 	__u32 drains = model->seeks ? WFQ_SEEKING_TURN_DRAINS : WFQ_TURN_DRAINS;
+	__u64 start_ns = wfq_max(wfq_max(price_ns, model->figures.switch_ns),
+				 model->seeks ? model->seek_ns : 0);
 
-	return wfq_clamp(WFQ_TURN_STARTS * wfq_max(price_ns, model->figures.switch_ns) +
-			 drains * price_ns * in_flight, WFQ_MIN_TURN_NS,
+	return wfq_clamp(WFQ_TURN_STARTS * start_ns + drains * price_ns * in_flight, WFQ_MIN_TURN_NS,
 			 model->seeks ? WFQ_MAX_TURN_NS : WFQ_MAX_FLASH_TURN_NS);
 }
 
@@ -80,6 +83,11 @@ static inline bool wfq_turn_has_lasted(const struct wfq_turn *turn, __u64 ns, bo
 static inline bool wfq_turn_has_filled_cache(const struct wfq_turn *turn)
 {
 	return wfq_since(turn->timed_at, turn->writing_since) >= (__s64)WFQ_SETTLE_NS;
+}
+
+static inline bool wfq_turn_is_at_an_end(const struct wfq_turn *turn)
+{
+	return !turn->ramped || turn->stage != WFQ_TURN_OPEN;
 }
 
 /* Whether the interval that is running shows the holder alone. */
@@ -123,6 +131,18 @@ static inline __s64 wfq_turn_refund_ns(const struct wfq_turn *turn, __u64 was_ns
 	__u64 sent_ns = wfq_min(turn->sent_ns, WFQ_MAX_DEBT_NS);
 
 	return wfq_less(sent_ns, wfq_max(sent_ns * ns / wfq_max(was_ns, 1), now - turn->began));
+}
+
+/*
+ * On a disk that seeks, the two ends of a turn cost about the same however long
+ * it is, and would take much of a light or a deep flow's share. The scheduler
+ * chose to end this one, so everybody bears that loss. Returns what goes back.
+ */
+static inline __s64 wfq_turn_ends_refund_ns(const struct wfq_turn *turn, __u64 now)
+{
+	if (turn->stage != WFQ_TURN_CLOSING || turn->ends_ns <= 0)
+		return 0;
+	return wfq_min(turn->ends_ns, (now - turn->began) / WFQ_TURN_ENDS_PARTS);
 }
 
 static inline void wfq_turns_note_write(struct wfq_turns *turns, __u32 bytes, __u64 now)

@@ -87,6 +87,21 @@ TEST(Turns, OfALightFlowAreLongEnoughToFillAHardDisksQueue) {
     EXPECT_GE(score(disk_named("ncq"), members).worst_guarantee, 0.7);
 }
 
+TEST(Turns, EverybodySharesWhatTheirEndsCostOnADiskThatSeeks) {
+    std::vector<Member> members(4, {300, random_reader});
+    members.push_back({100, deep(WFQ_OP_READ, 16 * kib)});
+    const Score result = score(disk_named("ncq"), members);
+    EXPECT_GE(result.worst_guarantee, 0.9) << testing::PrintToString(result.guarantees);
+}
+
+TEST(Turns, OfQuickRequestsStillLastManySeeks) {
+    Simulation simulation(disk_named("ncq"));
+    simulation.start(simulation.add_group(100), random_reader);
+    simulation.run(second);
+    const wfq_model& model = simulation.sched.model;
+    EXPECT_GE(wfq_turn_length_ns(&model, 100 * us, 1), 10 * model.seek_ns);
+}
+
 TEST(Turns, ThatAreAlwaysCutShortArePaidForAllTheSame) {
     Simulation simulation(ssd());
     // Large reads are far too cheap, and only the clock can show it.
@@ -120,6 +135,33 @@ TEST(Idling, TheDiskDoesNotWaitForAFlowThatStaysAway) {
     occasional.think_ns = 20 * ms;
     EXPECT_GE(score(ssd(), {{1000, occasional}, {10, deep_reader}}).total_mbps,
               0.95 * alone_mbps(ssd(), deep_reader));
+}
+
+TEST(Idling, TheSecondRequestOfEachPairIsWaitedFor) {
+    const Job pairs{WFQ_OP_READ, false, 64 * kib, 1, 15 * us, WFQ_LANE_SYNC, 2, false, 50 * ms};
+    const Score result = score(hdd(), {{100, pairs}, {100, sequential_reader}});
+    EXPECT_GE(result.guarantees[0], 0.9) << testing::PrintToString(result.guarantees);
+}
+
+TEST(Idling, AFlowKeepsItsWeightWhileItWaitsForALongFlush) {
+    Simulation simulation(disk_named("ncq-cache"));
+    wfq_flow& flow = simulation.add_group(100).flows[WFQ_LANE_SYNC];
+    wfq_sched& sched = simulation.sched;
+    wfq_sched_flush(&sched, &flow, 0);
+    wfq_sched_advance(&sched, sched.now + 5 * WFQ_LINGER_NS);
+    EXPECT_TRUE(flow.active);
+    wfq_sched_flushed(&sched);
+    wfq_sched_advance(&sched, sched.now + WFQ_LINGER_NS);
+    EXPECT_FALSE(flow.active);
+}
+
+TEST(Depth, AFlowThatRestsDoesNotAlwaysComeBackBehindAFullQueue) {
+    for (const auto& [name, flood] : {std::pair{"hdd", deep(WFQ_OP_READ, 128 * kib)},
+                                      std::pair{"ncq", deep(WFQ_OP_READ, 128 * kib)},
+                                      std::pair{"dies", deep(WFQ_OP_READ, 1024 * kib)}}) {
+        const Score result = score(disk_named(name), {{400, committer(15 * ms)}, {100, flood}});
+        EXPECT_GE(result.worst_guarantee, 0.99) << name << testing::PrintToString(result.guarantees);
+    }
 }
 
 TEST(Depth, AReaderGetsPastItsOwnGroupsWriteback) {

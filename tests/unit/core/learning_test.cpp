@@ -31,9 +31,18 @@ TEST(Learning, ADeepReaderIsPricedAtItsOwnDepth) {
     Simulation simulation(ncq);
     const Task& shallow = simulation.start(simulation.add_group(100), random_reader);
     const Task& queued = simulation.start(simulation.add_group(100), deep(WFQ_OP_READ, 4 * kib));
-    simulation.run(20 * second);
-    EXPECT_NEAR(price_error(ncq, shallow), 0, 0.25);
-    EXPECT_NEAR(price_error(ncq, queued), 0, 0.25);
+    simulation.run(10 * second);
+    // The disk's rare long request spoils a sample, so no single moment says much.
+    constexpr int moments = 20;
+    double shallow_error = 0;
+    double queued_error = 0;
+    for (int i = 0; i < moments; ++i) {
+        simulation.run(second);
+        shallow_error += std::abs(price_error(ncq, shallow)) / moments;
+        queued_error += std::abs(price_error(ncq, queued)) / moments;
+    }
+    EXPECT_LT(shallow_error, 0.25);
+    EXPECT_LT(queued_error, 0.25);
 }
 
 TEST(Learning, AGroupThatWasDeepDoesNotMakeShallowReadsSeemToFillTheDisk) {
