@@ -2,8 +2,8 @@
 # SPDX-License-Identifier: MIT
 # guest: --timeout 200
 # kernels: 6.1 6.12
-# Passthrough commands that hang hold nobody up. Then the disk goes, while its queue is freezing and
-# its weight is being written.
+# wfq follows the device's depth, and passthrough commands that hang hold nobody up. Then the disk
+# goes, while its queue is freezing and its weight is being written.
 . tests/guest/jobs.sh
 modprobe -a sd_mod scsi_debug
 for scan in /sys/class/scsi_host/*/scan; do
@@ -16,6 +16,24 @@ group a 100
 group b 100
 device=$(</sys/block/sda/dev)
 driver=/sys/bus/pseudo/drivers/scsi_debug
+
+# held_at DEPTH sets `sum` to the microseconds, of half a second, that a's reads are then held.
+held_at() {
+    echo "$1" >/sys/block/sda/device/queue_depth
+    sleep 0.2
+    stat_of a held_depth_us
+    local before=$sum
+    sleep 0.5
+    stat_of a held_depth_us
+    sum=$((sum - before))
+}
+job a deep --bs=4k --iodepth=16 --size=4m
+start_jobs 0.1
+held_at 2
+check_range "16 reads on a device that takes 2: held, us" "$sum" 400000
+held_at 32
+check_range "and once it takes 32" "$sum" 0 50000
+stop_jobs
 
 echo 16 >/sys/block/sda/queue/nr_requests
 group stuck 100

@@ -6,6 +6,7 @@
 #include "system/text.hpp"
 
 #include <fmt/core.h>
+#include <pthread.h>
 #include <nlohmann/json.hpp>
 
 #include <algorithm>
@@ -19,6 +20,16 @@ NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(EarlierState, disk, disk_sequence, scheduler,
                                    dirty_limits)
 
 namespace {
+
+/// That of this process's journal, if it has one.
+FileDescriptor* held_lock = nullptr;
+
+/// A child that is slow to die would otherwise keep a killed run from being undone.
+void drop_lock_in_child() {
+    if (held_lock != nullptr) {
+        held_lock->reset();
+    }
+}
 
 constexpr int journal_version = 1;
 
@@ -176,9 +187,16 @@ Journal::Journal(Cgroup root, const std::filesystem::path& folder)
     if (!lock_) {
         throw Error("another benchmark is running on this machine", "wait for it, or stop it");
     }
+    static const int refusal = pthread_atfork(nullptr, nullptr, drop_lock_in_child);
+    if (refusal != 0) {
+        throw Error("there is no memory to prepare for child processes",
+                    "free some, and run it again");
+    }
+    held_lock = &lock_;
 }
 
 Journal::~Journal() {
+    held_lock = nullptr;
     try {
         if (owes_undo_) {
             undo();
