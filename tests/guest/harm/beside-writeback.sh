@@ -35,11 +35,12 @@ job light random --offset=40g
 start_jobs 0.5
 stat_of light rbytes && read_before=$sum
 stat_of light wbytes && written_before=$sum
-sleep 1
+# Long enough for one turn more or less to matter little.
+sleep 3
 stat_of light rbytes
 check_range "a reader in the writer's cgroup, against alone" \
-    "($sum - $read_before) / 1e6 / $alone" 0.5
+    "($sum - $read_before) / 3e6 / $alone" 0.5
 stat_of light wbytes
-check_range "and the writer" "($sum - $written_before) / 160e6" 1/6
+check_range "and the writer" "($sum - $written_before) / 3 / 160e6" 1/6
 stop_jobs
 stop_background

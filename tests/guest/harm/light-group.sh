@@ -39,7 +39,8 @@ scheduler wfq
 start_reader 0.1
 in_background light dd if=/dev/urandom of=/run/memory/file bs=1M count=200 status=none
 sleep 0.5
-check_reader 'a swapping group' 2
+# Learning the price of its writes costs the reader up to 0.16 s, once, whenever swapping begins.
+check_reader 'a swapping group' 4
 scheduler none
 stop_jobs
 stop_background
