@@ -69,8 +69,9 @@
 #define WFQ_SHORT_QUEUE_NS	(500 * WFQ_MS)
 /* A visitor that lags this far does so visit after visit, so holders are curbed for it. */
 #define WFQ_CURBING_LAG_NS	(WFQ_MAX_LAG_NS / 2)
-/* A curbed writer may add to a backlog of this much, and asks again after the second time. */
+/* A curbed writer adds to a backlog only up to this, which is about one seek. */
 #define WFQ_CURBED_BACKLOG_NS	(8 * WFQ_MS)
+/* It is looked at again this often, which is when a hard disk begins to empty its cache. */
 #define WFQ_CURB_REVIEW_NS	(2 * WFQ_MS)
 
 /* Turns (Turns.*) */

@@ -19,7 +19,7 @@
 struct wfq_depth {
 	__u32 fill;		/* of everything in flight */
 	__u64 delayed_at;	/* a shallow flow, last */
-	__u64 curbs_until;
+	__u64 curbs_until;	/* holders are curbed before this time */
 	bool delayed;
 };
 
