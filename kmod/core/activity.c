@@ -266,9 +266,11 @@ static void expire_flight(struct wfq_sched *sched, struct wfq_flow *flow)
 	flow->generation++;
 	sched->in_flight -= flow->in_flight;
 	sched->depth.fill -= flow->fill_in_flight;
+	sched->overtaken.watching = false;
 	sched->turn.disturbed = true;
 	flow->in_flight = 0;
 	flow->fill_in_flight = 0;
+	flow->reads_in_flight = 0;
 	wfq_list_leave(&flow->silent.link);
 	wfq_pause_if_dry(sched, flow);
 	wfq_place(sched, flow);

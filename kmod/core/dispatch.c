@@ -113,7 +113,8 @@ static struct wfq_flow *pick(struct wfq_sched *sched)
 {
 	struct wfq_flow *first = wfq_update_turn(sched);
 	/* A task that has been woken needs room too. */
-	bool full = sched->in_flight + sched->wakes >= sched->disk_depth;
+	bool full = sched->in_flight + sched->wakes >= sched->disk_depth ||
+		    wfq_overtaken_too_often(&sched->overtaken);
 
 	if (!wfq_list_first(&sched->waiting))
 		return NULL;

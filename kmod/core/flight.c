@@ -69,6 +69,7 @@ void wfq_note_sent(struct wfq_sched *sched, struct wfq_flow *flow, const struct 
 		wfq_wait_from(&sched->flying, &flow->silent, sched->now);
 	}
 	flow->fill_in_flight += flow->fill;
+	flow->reads_in_flight += io->op == WFQ_OP_READ;
 	if (!sched->in_flight++) {
 		sched->progress_at = sched->now;
 		sched->fresh = true;
@@ -82,8 +83,11 @@ void wfq_note_sent(struct wfq_sched *sched, struct wfq_flow *flow, const struct 
 	wfq_rate_count(&sched->rate, 1, sched->now);
 	group->stats.bytes[io->op] += io->bytes;
 	group->stats.requests[io->op]++;
-	if (flow->wrote)
-		wfq_flush_credit_earn(&group->flush_credit);
+	if (!flow->wrote)
+		return;
+	wfq_flush_credit_earn(&group->flush_credit);
+	if (flow->lane != WFQ_LANE_WRITEBACK && !wfq_hides_writes(&sched->model))
+		wfq_overtaken_watch(&sched->overtaken, sched->in_flight, true);
 }
 
 static void note_depth(const struct wfq_sched *sched, struct wfq_flow *flow)
@@ -136,7 +140,11 @@ void wfq_sched_complete(struct wfq_sched *sched, struct wfq_flow *flow,
 	else
 		wfq_list_leave(&flow->silent.link);
 	sched->in_flight--;
+	if (sched->overtaken.watching)
+		wfq_overtaken_note_end(&sched->overtaken, wfq_is_read(ticket->shape), sched->in_flight);
 	flow->fill_in_flight -= ticket->fill;
+	if (wfq_is_read(ticket->shape) && flow->reads_in_flight)
+		flow->reads_in_flight--;
 	sched->depth.fill -= ticket->fill;
 	sched->progress_at = sched->now;
 	sched->fresh = false;

@@ -34,6 +34,7 @@ struct wfq_flow {
 
 	__u32 queued, in_flight, sleepers;
 	__u32 fill_in_flight;
+	__u32 reads_in_flight;
 	__u32 lost;			/* sent, and no longer counted as in flight */
 	__u32 ahead;			/* of its first sleeper: requests still queued */
 	struct wfq_wait waiting;	/* it has a request or a sleeper */

@@ -14,6 +14,7 @@
 #include "hold/depth.h"
 #include "hold/overdue.h"
 #include "hold/overlap.h"
+#include "hold/overtaken.h"
 #include "hold/turn.h"
 
 /* The files in queue/iosched/. */
@@ -65,6 +66,7 @@ struct wfq_sched {
 	struct wfq_hold_clocks holds;
 	struct wfq_shared shared;
 	struct wfq_depth depth;
+	struct wfq_overtaken overtaken;
 	struct wfq_overdue overdue;
 	struct wfq_overlap overlap;
 	struct wfq_turn turn;

@@ -73,12 +73,13 @@ static inline __u64 wfq_patience_ns(const struct wfq_sched *sched)
 	return WFQ_MAX_WAIT_NS + wfq_backlog_most_ns(&sched->backlog);
 }
 
-/* The most that @flow may have in flight. */
+/* The most that @flow may have in flight. Only writes are limited, so its reads come on top. */
 static inline __u32 wfq_depth_limit(const struct wfq_sched *sched, const struct wfq_flow *flow)
 {
 	if (flow->lane != WFQ_LANE_WRITEBACK && !flow->wrote)
 		return ~0U;
-	return wfq_write_limit(flow->fill, flow->price_ns, flow->lane != WFQ_LANE_WRITEBACK,
+	return flow->reads_in_flight +
+	       wfq_write_limit(flow->fill, flow->price_ns, flow->lane != WFQ_LANE_WRITEBACK,
 			       sched->model.seeks, wfq_is_stream(flow->shape));
 }
 

@@ -67,6 +67,8 @@
 /* A shallow flow that takes this many times its latency alone wants a short queue. */
 #define WFQ_DELAYED_FACTOR	2
 #define WFQ_SHORT_QUEUE_NS	(500 * WFQ_MS)
+/* In order, one queue's worth of reads would end before a write. So many may. */
+#define WFQ_OVERTAKING_QUEUES	2
 /* A visitor that lags this far does so visit after visit, so holders are curbed for it. */
 #define WFQ_CURBING_LAG_NS	(WFQ_MAX_LAG_NS / 2)
 /* A curbed writer adds to a backlog only up to this, which is about one seek. */

@@ -165,6 +165,45 @@ TEST(Depth, AFlowThatRestsDoesNotAlwaysComeBackBehindAFullQueue) {
     }
 }
 
+/// What a deep reader and a synchronous writer in one group get of `ncq`.
+std::pair<Task, Task> mixed_in_one_flow(bool scheduled, bool sequential) {
+    Simulation simulation(disk_named("ncq"));
+    simulation.scheduled = scheduled;
+    Group& group = simulation.add_group(100);
+    const Task& reader = simulation.start(group, {WFQ_OP_READ, false, 4 * kib, 8});
+    const Task& writer = simulation.start(group, {WFQ_OP_WRITE, sequential, 4 * kib});
+    simulation.run(2 * second);
+    simulation.run(20 * second);
+    return {reader, writer};
+}
+
+TEST(Depth, TheLimitOnAFlowsWritesLeavesItsReadsAlone) {
+    const auto [reader, writer] = mixed_in_one_flow(true, true);
+    const auto [free_reader, free_writer] = mixed_in_one_flow(false, true);
+    EXPECT_GE(reader.bytes, free_reader.bytes * 9 / 10);
+    EXPECT_GE(writer.bytes, free_writer.bytes * 9 / 10);
+}
+
+TEST(Depth, ReadsDoNotOvertakeADistantWriteForLong) {
+    const auto [reader, writer] = mixed_in_one_flow(true, false);
+    const auto [free_reader, free_writer] = mixed_in_one_flow(false, false);
+    EXPECT_GE(writer.bytes, free_writer.bytes * 3 / 2);
+    EXPECT_GE(reader.bytes, free_reader.bytes * 8 / 10);
+}
+
+TEST(Depth, AJournalWriteThatNeverEndsStopsReadsOnlyOnce) {
+    Simulation simulation(disk_named("ncq"));
+    Group& group = simulation.add_group(100);
+    const Job job{WFQ_OP_READ, false, 4 * kib, 8};
+    const Task& reader = simulation.start(group, job);
+    simulation.run(second);
+    const wfq_io journal{0, 4 * kib, WFQ_OP_WRITE};
+    wfq_sched_send_shared(&simulation.sched, &group, &journal);
+    ASSERT_TRUE(simulation.sched.overtaken.watching);
+    simulation.run(10 * second);
+    EXPECT_GE(simulation.mbps(reader), 0.9 * alone_mbps(disk_named("ncq"), job));
+}
+
 TEST(Depth, AReaderGetsPastItsOwnGroupsWriteback) {
     Simulation simulation(ssd());
     Group& group = simulation.add_group(100);
