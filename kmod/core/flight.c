@@ -86,7 +86,7 @@ void wfq_note_sent(struct wfq_sched *sched, struct wfq_flow *flow, const struct 
 	if (!flow->wrote)
 		return;
 	wfq_flush_credit_earn(&group->flush_credit);
-	if (flow->lane != WFQ_LANE_WRITEBACK && !wfq_hides_writes(&sched->model))
+	if (flow->lane != WFQ_LANE_WRITEBACK && wfq_writes_seek(&sched->model))
 		wfq_overtaken_watch(&sched->overtaken, sched->in_flight, true);
 }
 

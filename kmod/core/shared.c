@@ -9,7 +9,7 @@ void wfq_sched_send_shared(struct wfq_sched *sched, struct wfq_group *group,
 	group->stats.requests[io->op]++;
 	wfq_flush_credit_earn(&group->flush_credit);
 	sched->shared.in_flight++;
-	if (!wfq_hides_writes(&sched->model))
+	if (wfq_writes_seek(&sched->model))
 		wfq_overtaken_watch(&sched->overtaken, sched->in_flight, false);
 	sched->turn.disturbed = true;
 }
@@ -18,7 +18,7 @@ void wfq_sched_complete_shared(struct wfq_sched *sched)
 {
 	sched->shared.in_flight--;
 	sched->overtaken.watching = false;
-	if (sched->shared.in_flight && !wfq_hides_writes(&sched->model))
+	if (sched->shared.in_flight && wfq_writes_seek(&sched->model))
 		wfq_overtaken_watch(&sched->overtaken, sched->in_flight, false);
 	sched->shared.ended_at = sched->now;
 }

@@ -144,6 +144,12 @@ static inline bool wfq_has_backlog(const struct wfq_model *model)
 	       !model->figures.pinned;
 }
 
+/* Whether a write ends only once the head has reached it. */
+static inline bool wfq_writes_seek(const struct wfq_model *model)
+{
+	return !wfq_hides_writes(model) && model->seek_ns >= WFQ_SEEK_NS;
+}
+
 static inline __u64 wfq_scale(__u64 class_ns, __u32 units)
 {
 	return class_ns * units >> WFQ_UNITS_SHIFT;

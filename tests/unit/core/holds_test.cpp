@@ -191,6 +191,21 @@ TEST(Depth, ReadsDoNotOvertakeADistantWriteForLong) {
     EXPECT_GE(reader.bytes, free_reader.bytes * 8 / 10);
 }
 
+TEST(Depth, ReadsAreNotStoppedForTheWritesOfADiskThatOnlyClaimsToRotate) {
+    Disk claims = ssd();
+    claims.rotational = true;
+    claims.figures.other_us = 1000;
+    Simulation simulation(claims);
+    Group& group = simulation.add_group(100);
+    simulation.start(group, random_reader);
+    simulation.run(second);
+    simulation.start(group, {WFQ_OP_READ, false, 4 * kib, 8});
+    simulation.run(second);
+    const wfq_io journal{0, 4 * kib, WFQ_OP_WRITE};
+    wfq_sched_send_shared(&simulation.sched, &group, &journal);
+    EXPECT_FALSE(simulation.sched.overtaken.watching);
+}
+
 TEST(Depth, AJournalWriteThatNeverEndsStopsReadsOnlyOnce) {
     Simulation simulation(disk_named("ncq"));
     Group& group = simulation.add_group(100);
