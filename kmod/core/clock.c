@@ -86,7 +86,8 @@ static void correct_by_clock(struct wfq_sched *sched, const struct wfq_ticket *t
 	if (write && wfq_has_backlog(&sched->model))
 		return;
 	if (wfq_turn_is_clean(turn)) {
-		__s64 ns = wfq_turn_correct(turn, ticket->price_ns, took_ns, write, sched->model.seeks);
+		__s64 ns = wfq_turn_correct(turn, ticket->price_ns, took_ns, write,
+					    sched->model.seeks);
 
 		if (!write)
 			wfq_repay_writer(sched);

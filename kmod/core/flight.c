@@ -141,7 +141,8 @@ void wfq_sched_complete(struct wfq_sched *sched, struct wfq_flow *flow,
 		wfq_list_leave(&flow->silent.link);
 	sched->in_flight--;
 	if (sched->overtaken.watching)
-		wfq_overtaken_note_end(&sched->overtaken, wfq_is_read(ticket->shape), sched->in_flight);
+		wfq_overtaken_note_end(&sched->overtaken, wfq_is_read(ticket->shape),
+				       sched->in_flight);
 	flow->fill_in_flight -= ticket->fill;
 	if (wfq_is_read(ticket->shape) && flow->reads_in_flight)
 		flow->reads_in_flight--;

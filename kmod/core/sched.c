@@ -130,7 +130,8 @@ static void age_backlog(struct wfq_sched *sched, __u64 ns)
 {
 	if (!wfq_has_backlog(&sched->model))
 		sched->backlog = (struct wfq_backlog){ 0 };
-	else if (!sched->in_flight && !wfq_has_shared_work(sched) && wfq_busy_ns(sched) >= WFQ_SEEK_NS)
+	else if (!sched->in_flight && !wfq_has_shared_work(sched) &&
+		 wfq_busy_ns(sched) >= WFQ_SEEK_NS)
 		wfq_backlog_rest(&sched->backlog, ns);
 }
 

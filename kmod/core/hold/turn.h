@@ -29,7 +29,7 @@ struct wfq_turn {
 	__u64 settled_at;	/* others' cached writes have ended */
 	__u64 writing_since;	/* without a pause or a flush */
 	__u64 cached_ns;	/* paid for its writes, beyond the time that they took */
-	__s64 ends_ns;		/* paid by the clock for its first seek, and for draining the queue */
+	__s64 ends_ns;		/* paid by the clock for its first seek and its draining */
 	struct wfq_price *stale;	/* the price that it set out to check, if any */
 	__u32 stale_price_ns;	/* what that made the holder pay, or 0 */
 	bool disturbed;		/* in this interval */
@@ -63,8 +63,8 @@ static inline __u64 wfq_turn_length_ns(const struct wfq_model *model, __u64 pric
 	__u64 start_ns = wfq_max(wfq_max(price_ns, model->figures.switch_ns),
 				 model->seeks ? model->seek_ns : 0);
 
-	return wfq_clamp(WFQ_TURN_STARTS * start_ns + drains * price_ns * in_flight, WFQ_MIN_TURN_NS,
-			 model->seeks ? WFQ_MAX_TURN_NS : WFQ_MAX_FLASH_TURN_NS);
+	return wfq_clamp(WFQ_TURN_STARTS * start_ns + drains * price_ns * in_flight,
+			 WFQ_MIN_TURN_NS, model->seeks ? WFQ_MAX_TURN_NS : WFQ_MAX_FLASH_TURN_NS);
 }
 
 static inline bool wfq_turn_has_lasted(const struct wfq_turn *turn, __u64 ns, bool seeks,
