@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: MIT
-# guest: --clock real --cpus 2
+# guest: --clock real --cpus 2 --timeout 1200
 # Requests a second on two CPUs and two hardware queues, against one CPU. Two equal groups each
 # have a synchronous reader on `instant`, on a CPU of its own. wfq-strict is enforcing, and so is
 # wfq-2:1, which has to leave one CPU half idle to keep those weights. The figures are over 21
