@@ -54,7 +54,7 @@ until [[ -s $programs/output && -d $programs/tree-to-remove ]]; do
     sleep 0.05
 done
 check "rm does not remove the tree that tar reads" test -d "$programs/tree/0"
-# The child that makes the tree is waiting for the disk, and outlives its parent for a moment.
+# A child that is waiting for the disk outlives its parent for a moment.
 kill -KILL $!
 wait $! || true
 wfq-bench run --restore
