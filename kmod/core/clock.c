@@ -58,7 +58,7 @@ static void learn(struct wfq_sched *sched, const struct wfq_ticket *ticket)
 		.turn_ns = sched->now - turn->began,
 		.is_check = turn->wants_sample && !wfq_takes_turns(sched),
 		.settled = is_cached(sched, ticket) ? wfq_turn_has_filled_cache(turn) :
-						      wfq_turn_is_clean(turn),
+			   wfq_turn_is_clean(turn) && !sched->backlog.draining,
 	};
 	enum wfq_lesson lesson;
 
@@ -85,7 +85,11 @@ static void correct_by_clock(struct wfq_sched *sched, const struct wfq_ticket *t
 
 	if (write && wfq_has_backlog(&sched->model))
 		return;
-	if (wfq_turn_is_clean(turn)) {
+	if (sched->backlog.draining) {
+		__u64 late_ns = wfq_less(wfq_min(took_ns, WFQ_STALL_NS), ticket->price_ns);
+
+		wfq_charge(sched, turn->holder, wfq_backlog_draw(&sched->backlog, late_ns), 0);
+	} else if (wfq_turn_is_clean(turn)) {
 		__s64 ns = wfq_turn_correct(turn, ticket->price_ns, took_ns, write,
 					    sched->model.seeks);
 
@@ -183,4 +187,5 @@ void wfq_time_completion(struct wfq_sched *sched, struct wfq_flow *flow,
 		time_straggler(sched, flow, ticket);
 	if (sched->model.seeks)
 		time_seek(sched, ticket);
+	sched->backlog.draining = false;
 }

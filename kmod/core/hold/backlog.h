@@ -8,6 +8,9 @@
  * A scattered write pays for a part of a seek at first, since most disks sort
  * their cache. If the sum falls short, later ones pay for up to a whole seek.
  * If it is too much, as on an array of disks, later writes pay less.
+ *
+ * The disk also turns to its cache whenever it is left at rest. A read that then
+ * arrives waits for a write, and that time is the backlog's and not the reader's.
  */
 #ifndef WFQ_CORE_BACKLOG_H
 #define WFQ_CORE_BACKLOG_H
@@ -18,6 +21,7 @@ struct wfq_backlog {
 	__u64 paid_ns;		/* for work that the disk has yet to do */
 	__u64 risk_ns;		/* the most that its seeks can take beyond that */
 	__s64 arrears_ns;	/* what writes did take beyond their prices; negative if less */
+	bool draining;		/* it was left at rest with this, and has completed nothing since */
 };
 
 /* The longest that the disk may be busy with its cache. */
@@ -67,12 +71,14 @@ static inline void wfq_backlog_rest(struct wfq_backlog *backlog, __u64 ns)
 {
 	backlog->risk_ns = wfq_less(backlog->risk_ns, wfq_less(ns, backlog->paid_ns));
 	backlog->paid_ns = wfq_less(backlog->paid_ns, ns);
+	backlog->draining = wfq_backlog_most_ns(backlog);
 }
 
 static inline void wfq_backlog_empty(struct wfq_backlog *backlog)
 {
 	wfq_backlog_limit(backlog, 0);
 	backlog->risk_ns = 0;
+	backlog->draining = false;
 }
 
 #endif

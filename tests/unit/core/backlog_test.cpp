@@ -42,6 +42,14 @@ TEST(Backlog, AStreamThatResumesAfterCachedWritesShowsNoSeek) {
     EXPECT_LT(simulation.sched.backlog.paid_ns, second) << "the writer is beyond its share";
 }
 
+TEST(Backlog, AReaderDoesNotPayForWhatTheDiskWritesWhileItThinks) {
+    // Each has a reader that thinks for over 2 ms, beside scattered writers.
+    for (const std::uint64_t seed : {1244, 1847}) {
+        const Case mix = random_case(seed);
+        EXPECT_GE(score(mix.disk, mix.members).worst_guarantee, 0.75) << seed;
+    }
+}
+
 Disk flash_that_claims_to_rotate() {
     Disk disk = flash();
     disk.rotational = true;
