@@ -10,7 +10,7 @@ void wfq_place(struct wfq_sched *sched, struct wfq_flow *flow)
 	/* A flow that has had its due would only idle the disk by catching up later. */
 	bool saves = !flow->busy || flow->visiting || sched->turn.holder;
 
-	sched->tree.allows_leads = !sched->turn.holder && !wfq_takes_turns(sched);
+	sched->tree.allows_leads = wfq_allows_overlap(sched);
 	if (!wants)
 		wfq_list_leave(&flow->waiting.link);
 	else if (!wfq_is_listed(&flow->waiting.link))
@@ -54,7 +54,7 @@ static bool is_shallow(const struct wfq_flow *flow)
 static bool may_lease(struct wfq_sched *sched, const struct wfq_flow *flow)
 {
 	if (!wfq_leases_are_open(sched->now) || flow->lane == WFQ_LANE_WRITEBACK ||
-	    (sched->active > 1 && (sched->turn.holder || wfq_takes_turns(sched))))
+	    (sched->active > 1 && !wfq_allows_overlap(sched)))
 		return false;
 	if (!is_shallow(flow))
 		return sched->rate.fast;

@@ -22,6 +22,7 @@ static void activate(struct wfq_sched *sched, struct wfq_flow *flow)
 static void deactivate(struct wfq_sched *sched, struct wfq_flow *flow)
 {
 	wfq_end_lease(sched, flow, 0);
+	sched->present -= flow->idle.idling;
 	flow->idle.idling = false;
 	if (flow == sched->turn.holder)
 		wfq_end_turn(sched);
@@ -53,19 +54,31 @@ static void stop_idling(struct wfq_sched *sched, struct wfq_flow *flow, __u64 cp
 	struct wfq_turn *turn = &sched->turn;
 	__u64 shared_ns = shared_ns_in_pause(sched, flow);
 	__u64 ns = wfq_min(wfq_less(sched->now - flow->idle.paused_at, shared_ns), most_ns);
+	bool overlapped = wfq_is_overlapping(sched);
 
 	flow->idle.idling = false;
+	sched->present--;
 	if (flow->lease.granted)
 		return;
 	cpu_wait_ns = wfq_min(cpu_wait_ns, ns);
 	ns -= cpu_wait_ns;
-	if (wfq_is_overlapping(sched))
+	if (overlapped)
 		wfq_overlap_earn(&sched->overlap, ns);
 	/* While others were sending, its wait for a CPU cost them nothing. */
 	ns += wfq_idle_excuse(&flow->idle, wfq_min(cpu_wait_ns, sched->now - sched->holds.sent_at));
 	if (wfq_pays_for_pause(sched, flow, flow->idle.paused_at))
 		ns = wfq_turn_correct(turn, 0, ns + shared_ns, false, false);
 	wfq_charge(sched, flow, ns, 0);
+}
+
+/*
+ * In turns, the disk would have idled through this pause, so overlap has gained it.
+ * Nobody has paid for it, so it must not hide a loss while any flow is awaited.
+ */
+static void credit_free_pause(struct wfq_sched *sched, __u64 think_ns)
+{
+	if (wfq_allows_overlap(sched) && !wfq_awaits_any(sched))
+		wfq_overlap_earn(&sched->overlap, think_ns);
 }
 
 static void end_pause(struct wfq_sched *sched, struct wfq_flow *flow, __u64 cpu_wait_ns)
@@ -79,6 +92,8 @@ static void end_pause(struct wfq_sched *sched, struct wfq_flow *flow, __u64 cpu_
 			 think_ns > 2 * (__u64)flow->price_ns && !wfq_lease_was_used(&flow->lease);
 	if (flow->idle.idling)
 		stop_idling(sched, flow, cpu_wait_ns, sched->settings.slice_idle_ns);
+	else if (soon && !flow->lease.granted)
+		credit_free_pause(sched, think_ns);
 	if (flow->lease.granted)
 		return;
 	wfq_idle_note_pause(&flow->idle, think_ns, soon);
@@ -103,7 +118,7 @@ void wfq_resume(struct wfq_sched *sched, struct wfq_flow *flow, __u64 cpu_wait_n
 		wfq_list_leave(&flow->expected.link);
 		flow->busy = true;
 		flow->resumed_at = sched->now;
-		sched->busy++;
+		sched->present++;
 	}
 	wfq_end_lease(sched, flow, cpu_wait_ns);
 }
@@ -145,10 +160,10 @@ void wfq_pause_if_dry(struct wfq_sched *sched, struct wfq_flow *flow)
 	if (!flow->busy || wfq_flow_has_outstanding(flow))
 		return;
 	flow->busy = false;
-	sched->busy--;
 	flow->idle.paused_at = sched->now;
 	flow->idle.shared_ns = sched->shared.ns;
 	flow->idle.idling = is_worth_idling_for(sched, flow);
+	sched->present -= !flow->idle.idling;
 	wfq_wait_from(&sched->pausing, &flow->expected, sched->now);
 	wfq_wait_from(&sched->quiet, &flow->silent, sched->now);
 }
@@ -266,7 +281,7 @@ static void expire_flight(struct wfq_sched *sched, struct wfq_flow *flow)
 	flow->generation++;
 	sched->in_flight -= flow->in_flight;
 	sched->depth.fill -= flow->fill_in_flight;
-	sched->overtaken.watching = false;
+	wfq_overtaken_forget(&sched->overtaken);
 	sched->turn.disturbed = true;
 	flow->in_flight = 0;
 	flow->fill_in_flight = 0;

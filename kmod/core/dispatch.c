@@ -75,18 +75,20 @@ static struct wfq_flow *hold(struct wfq_sched *sched, enum wfq_hold reason)
 	return NULL;
 }
 
-static bool is_curbed(struct wfq_sched *sched, struct wfq_flow *holder)
+static bool has_curbs(const struct wfq_sched *sched)
 {
-	if (!wfq_before(sched->now, sched->depth.curbs_until) || sched->active == 1 ||
-	    sched->turn.wants_sample)
-		return false;
-	wfq_note_progress(sched, holder, 0, 0);
+	return wfq_before(sched->now, sched->depth.curbs_until) && sched->active > 1 &&
+	       !sched->turn.wants_sample;
+}
+
+static bool has_reached_curb(const struct wfq_sched *sched, const struct wfq_flow *holder)
+{
 	if ((__s64)holder->in_flight * holder->price_ns < holder->due.lag_ns)
 		return false;
 	/* Cached writes are as much in the visitor's way as those in flight. */
 	if (holder->wrote && sched->backlog.paid_ns > WFQ_CURBED_BACKLOG_NS)
 		return true;
-	return holder->in_flight && holder->fill_in_flight + holder->fill > WFQ_FILL_SHORT;
+	return holder->in_flight && wfq_depth_would_exceed(&sched->depth, holder->fill, false);
 }
 
 static struct wfq_flow *pick_in_turn(struct wfq_sched *sched)
@@ -96,7 +98,11 @@ static struct wfq_flow *pick_in_turn(struct wfq_sched *sched)
 
 	if (turn->stage == WFQ_TURN_OPEN && wfq_is_listed(&holder->waiting.link) &&
 	    !wfq_is_bounded(sched, holder)) {
-		if (!is_curbed(sched, holder))
+		if (!has_curbs(sched))
+			return holder;
+		/* A holder that has nothing in flight becomes owed by the clock alone. */
+		wfq_note_progress(sched, holder, 0, 0);
+		if (!has_reached_curb(sched, holder))
 			return holder;
 		turn->curbed = true;
 		return hold(sched, WFQ_HOLD_DEPTH);
@@ -176,7 +182,7 @@ static __u64 next_deadline(const struct wfq_sched *sched, const struct wfq_wait 
 					       sched->now + 1));
 	if (pause)
 		at = wfq_earlier(at, pause->since + wfq_max(sched->settings.slice_idle_ns, 1));
-	/* No completion may come, and a curbed holder becomes owed by the clock alone. */
+	/* No completion may come to end a curb. */
 	if (sched->turn.holder && sched->turn.curbed && !sched->turn.holder->in_flight)
 		at = wfq_earlier(at, sched->now + WFQ_CURB_REVIEW_NS);
 	if (wake)

@@ -9,7 +9,7 @@ static __u64 unchecked_ns(const struct wfq_sched *sched, const struct wfq_flow *
 	const struct wfq_class *c = &sched->model.figures.classes[flow->shape.class_index];
 
 	/* A flow that is held back may only seem to have its due, by a price that is too high. */
-	if (!sched->tree.root->awaited.least && !flow->queued)
+	if (!wfq_awaits_any(sched) && !flow->queued)
 		return flow->price_ns / WFQ_CALM_CHECKS;
 	/* Among flows that fill the disk with like requests, an error changes no share. */
 	if (!sched->turn.holder && wfq_is_owed(sched, flow) && wfq_price_is_founded(c, price) &&
@@ -140,9 +140,7 @@ void wfq_sched_complete(struct wfq_sched *sched, struct wfq_flow *flow,
 	else
 		wfq_list_leave(&flow->silent.link);
 	sched->in_flight--;
-	if (sched->overtaken.watching)
-		wfq_overtaken_note_end(&sched->overtaken, wfq_is_read(ticket->shape),
-				       sched->in_flight);
+	wfq_overtaken_note_end(&sched->overtaken, wfq_is_read(ticket->shape), sched->in_flight);
 	flow->fill_in_flight -= ticket->fill;
 	if (wfq_is_read(ticket->shape) && flow->reads_in_flight)
 		flow->reads_in_flight--;

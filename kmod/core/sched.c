@@ -68,6 +68,7 @@ void wfq_sched_init(struct wfq_sched *sched, __u64 now)
 {
 	sched->now = now;
 	sched->overdue.next_at = now;
+	sched->depth.short_until = now;
 	sched->depth.curbs_until = now;
 	sched->overlap.retry_at = now;
 	sched->turns.hidden_until = now;

@@ -53,7 +53,8 @@ struct wfq_sched {
 	__u32 tags;		/* of each hardware queue; likewise */
 	struct wfq_settings settings;
 
-	__u32 in_flight, active, busy, wakes;	/* the last three count flows */
+	__u32 in_flight;
+	__u32 active, present, wakes;	/* flows; a present one is busy or idled for */
 	struct wfq_link waiting, pausing, waking, quiet, flying;
 	__u64 progress_at;	/* the last completion, or fresh start */
 	bool fresh;		/* nothing has completed since the disk was empty */

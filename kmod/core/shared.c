@@ -2,6 +2,12 @@
 /* Journal writes and flushes, which nothing holds. */
 #include "steps.h"
 
+static void watch_journal(struct wfq_sched *sched)
+{
+	if (sched->shared.in_flight && wfq_writes_seek(&sched->model))
+		wfq_overtaken_watch(&sched->overtaken, sched->in_flight, false);
+}
+
 void wfq_sched_send_shared(struct wfq_sched *sched, struct wfq_group *group,
 			   const struct wfq_io *io)
 {
@@ -9,17 +15,15 @@ void wfq_sched_send_shared(struct wfq_sched *sched, struct wfq_group *group,
 	group->stats.requests[io->op]++;
 	wfq_flush_credit_earn(&group->flush_credit);
 	sched->shared.in_flight++;
-	if (wfq_writes_seek(&sched->model))
-		wfq_overtaken_watch(&sched->overtaken, sched->in_flight, false);
+	watch_journal(sched);
 	sched->turn.disturbed = true;
 }
 
 void wfq_sched_complete_shared(struct wfq_sched *sched)
 {
 	sched->shared.in_flight--;
-	sched->overtaken.watching = false;
-	if (sched->shared.in_flight && wfq_writes_seek(&sched->model))
-		wfq_overtaken_watch(&sched->overtaken, sched->in_flight, false);
+	wfq_overtaken_forget(&sched->overtaken);
+	watch_journal(sched);
 	sched->shared.ended_at = sched->now;
 }
 

@@ -56,6 +56,16 @@ static inline bool wfq_takes_turns(const struct wfq_sched *sched)
 	return sched->overlap.failed || sched->settings.quantum;
 }
 
+static inline bool wfq_allows_overlap(const struct wfq_sched *sched)
+{
+	return !sched->turn.holder && !wfq_takes_turns(sched);
+}
+
+static inline bool wfq_awaits_any(const struct wfq_sched *sched)
+{
+	return sched->tree.root->awaited.least;
+}
+
 static inline bool wfq_has_shared_work(const struct wfq_sched *sched)
 {
 	return sched->shared.in_flight || sched->shared.flusher;
@@ -91,8 +101,8 @@ static inline bool wfq_is_bounded(const struct wfq_sched *sched, const struct wf
 /* Whether what happens now says anything about overlap. */
 static inline bool wfq_is_overlapping(const struct wfq_sched *sched)
 {
-	return !sched->turn.holder && !wfq_takes_turns(sched) && sched->active > 1 &&
-	       (sched->busy + wfq_has_shared_work(sched) > 1 || wfq_list_first(&sched->waiting));
+	return wfq_allows_overlap(sched) && sched->active > 1 &&
+	       (sched->present + wfq_has_shared_work(sched) > 1 || wfq_list_first(&sched->waiting));
 }
 
 /* Whether @flow pays by the clock for a pause from @at, in which the disk may flush for it. */

@@ -14,8 +14,8 @@
 #define WFQ_SLACK_NS		(8 * WFQ_MS)
 /* The same for a flow that is owed: one longest turn of another. */
 #define WFQ_OWED_SLACK_NS	(400 * WFQ_MS)
-/* An owed flow may lead another by its share of this: several times a CPU's waking. */
-#define WFQ_LEAD_NS		(2 * WFQ_MS)
+/* An owed flow may lead another by its share of this: several wakings of a slow CPU. */
+#define WFQ_LEAD_NS		(4 * WFQ_MS)
 /* Charges stop at this debt, so that any debt can be repaid. */
 #define WFQ_MAX_DEBT_NS		(4000 * WFQ_MS)
 /* A flow keeps its weight this long after its last request. */
@@ -67,7 +67,7 @@
 /* A shallow flow that takes this many times its latency alone wants a short queue. */
 #define WFQ_DELAYED_FACTOR	2
 #define WFQ_SHORT_QUEUE_NS	(500 * WFQ_MS)
-/* In order, one queue's worth of reads would end before a write. So many may. */
+/* This many times the requests in flight may end before a write. In order, once would. */
 #define WFQ_OVERTAKING_QUEUES	2
 /* A visitor that lags this far does so visit after visit, so holders are curbed for it. */
 #define WFQ_CURBING_LAG_NS	(WFQ_MAX_LAG_NS / 2)

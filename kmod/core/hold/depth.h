@@ -18,29 +18,30 @@
 
 struct wfq_depth {
 	__u32 fill;		/* of everything in flight */
-	__u64 delayed_at;	/* a shallow flow, last */
-	__u64 curbs_until;	/* holders are curbed before this time */
-	bool delayed;
+	__u64 short_until;	/* flows that overlap keep the queue short before this time */
+	__u64 curbs_until;	/* and holders do before this one */
 };
 
 /* A flow that had nothing outstanding waited @took_ns for its first completion. */
 static inline void wfq_depth_note_wait(struct wfq_depth *depth, __u64 took_ns,
 				       __u64 alone_ns, __u64 now)
 {
-	if (took_ns > WFQ_DELAYED_FACTOR * alone_ns) {
-		depth->delayed = true;
-		depth->delayed_at = now;
-	}
+	if (took_ns > WFQ_DELAYED_FACTOR * alone_ns)
+		depth->short_until = now + WFQ_SHORT_QUEUE_NS;
+}
+
+/* Whether one more request of @fill would make a short queue too long. */
+static inline bool wfq_depth_would_exceed(const struct wfq_depth *depth, __u32 fill, bool owed)
+{
+	return depth->fill + fill > (owed ? WFQ_FILL_AMPLE : WFQ_FILL_SHORT);
 }
 
 /* Whether a flow with @in_flight requests, each of @fill, has to wait. */
 static inline bool wfq_depth_is_full(const struct wfq_depth *depth, __u32 in_flight,
 				     __u32 fill, bool owed, __u64 now)
 {
-	__u32 limit = owed ? WFQ_FILL_AMPLE : WFQ_FILL_SHORT;
-
-	return depth->delayed && now - depth->delayed_at < WFQ_SHORT_QUEUE_NS &&
-	       depth->fill + fill > limit && (in_flight || fill >= WFQ_FILL_SMALL);
+	return wfq_before(now, depth->short_until) && wfq_depth_would_exceed(depth, fill, owed) &&
+	       (in_flight || fill >= WFQ_FILL_SMALL);
 }
 
 /* A visitor has come back, @lag_ns behind its due. */

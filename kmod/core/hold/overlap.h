@@ -1,9 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0 OR MIT */
 /*
  * Whether flows overlap or take turns. Overlap pays as long as the prices of
- * the work that gets done add up to about the time that passes. When they fall
- * short, the flows are hurting each other or a price is too low, and turns cure
- * both. Overlap is then tried again, less often each time that it fails.
+ * the work that gets done, and the pauses that turns would idle through, add up
+ * to about the time that passes. When they fall short, the flows are hurting each
+ * other or a price is too low, and turns cure both. Overlap is then tried again,
+ * less often each time that it fails.
  */
 #ifndef WFQ_CORE_OVERLAP_H
 #define WFQ_CORE_OVERLAP_H

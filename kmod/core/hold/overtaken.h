@@ -23,11 +23,16 @@ static inline void wfq_overtaken_watch(struct wfq_overtaken *write, __u32 in_fli
 		*write = (struct wfq_overtaken){ true, in_flow, WFQ_OVERTAKING_QUEUES * in_flight };
 }
 
+static inline void wfq_overtaken_forget(struct wfq_overtaken *write)
+{
+	write->watching = false;
+}
+
 /* A request has ended, and @in_flight are left. Once the write is alone, it has its chance. */
 static inline void wfq_overtaken_note_end(struct wfq_overtaken *write, bool read, __u32 in_flight)
 {
 	if (!read || in_flight <= write->in_flow)
-		write->watching = false;
+		wfq_overtaken_forget(write);
 	else if (write->reads_left)
 		write->reads_left--;
 }

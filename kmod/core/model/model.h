@@ -138,16 +138,20 @@ static inline bool wfq_hides_writes(const struct wfq_model *model)
 }
 
 /* Virtual disks claim to rotate whatever is behind them, but are soon seen not to seek. */
+static inline bool wfq_is_hard_disk(const struct wfq_model *model)
+{
+	return model->seeks && model->seek_ns >= WFQ_SEEK_NS;
+}
+
 static inline bool wfq_has_backlog(const struct wfq_model *model)
 {
-	return model->seeks && model->seek_ns >= WFQ_SEEK_NS && wfq_hides_writes(model) &&
-	       !model->figures.pinned;
+	return wfq_is_hard_disk(model) && wfq_hides_writes(model) && !model->figures.pinned;
 }
 
 /* Whether a write ends only once the head has reached it. */
 static inline bool wfq_writes_seek(const struct wfq_model *model)
 {
-	return !wfq_hides_writes(model) && model->seek_ns >= WFQ_SEEK_NS;
+	return wfq_is_hard_disk(model) && !wfq_hides_writes(model);
 }
 
 static inline __u64 wfq_scale(__u64 class_ns, __u32 units)

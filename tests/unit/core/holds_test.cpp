@@ -30,6 +30,18 @@ TEST(Overlap, LastsWhereItPaysAndGivesWayWhereItHurts) {
     EXPECT_GT(part_in_turns(hdd(), mix_named("sequential/sequential-readers")), 0.9);
 }
 
+TEST(Overlap, LastsWhereThinkingTogetherGainsMoreThanTheRequestsLose) {
+    // With one stream, each reader makes the others' requests take four times as long.
+    Disk disk = ssd();
+    disk.figures.streams = 1;
+    const Job thinker{WFQ_OP_READ, true, 4 * kib, 1, 300 * us};
+    for (const bool strict : {false, true}) {
+        const Score result = score(disk, std::vector<Member>(4, {100, thinker}),
+                                   [=](Simulation& run) { run.sched.settings.strict = strict; });
+        EXPECT_GT(result.use, 2.5) << strict;
+    }
+}
+
 TEST(Overlap, ReturnsOnceItsCauseHasGone) {
     Simulation simulation(flash());
     Task& writer = simulation.start(simulation.add_group(100), sequential_writer);
