@@ -46,11 +46,12 @@ for ((round = 0; round < rounds; round++)); do
 done
 stop_jobs
 
-echo "scheduler, thousands a second on one CPU, on two, ratio, a's share in %; median (range)"
+echo "| median (range) | thousands a second, one CPU | two CPUs | ratio | a's share, % |"
+echo "|---|--:|--:|--:|--:|"
 for name in "${schedulers[@]}"; do
-    printf '%-12s' "$name"
+    printf '| %s |' "$name"
     for column in "\$1" "\$3" "\$3 / \$1" "\$4"; do
-        printf '  %s' "$(summary "$column" <"$TMPDIR/$name")"
+        printf ' %s |' "$(summary "$column" <"$TMPDIR/$name")"
     done
     echo
 done
