@@ -89,6 +89,20 @@ void wfq_grant_lease(struct wfq_sched *sched, struct wfq_flow *flow, const struc
 	sched->turn.settled_at = sched->turns.hidden_until;
 }
 
+/*
+ * The pauses that are seen include the scheduler's own work, and a waking if the
+ * flow was held. Its pace in a lease has neither, and so bounds its thinking.
+ */
+static void note_pace(const struct wfq_sched *sched, struct wfq_flow *flow, __u32 requests,
+		      __u64 cpu_wait_ns)
+{
+	__u64 pace_ns = wfq_less(sched->now - flow->lease.began_at, cpu_wait_ns) / requests;
+
+	if (is_shallow(flow))
+		flow->idle.think_ns = wfq_min(flow->idle.think_ns,
+					      wfq_less(pace_ns, flow->price_ns));
+}
+
 /* A task that waits for each request would be no slower alone than it was in its lease. */
 static __s64 worth_ns(const struct wfq_sched *sched, const struct wfq_flow *flow, __u64 requests,
 		      __u64 cpu_wait_ns)
@@ -98,7 +112,7 @@ static __s64 worth_ns(const struct wfq_sched *sched, const struct wfq_flow *flow
 
 	if (!is_shallow(flow))
 		return ns;
-	return wfq_min(ns, wfq_max(wfq_less(sched->now - flow->lease.granted_at, cpu_wait_ns),
+	return wfq_min(ns, wfq_max(wfq_less(sched->now - flow->lease.began_at, cpu_wait_ns),
 				   requests * wfq_scale(c->cost_ns, flow->shape.units)));
 }
 
@@ -117,12 +131,13 @@ void wfq_end_lease(struct wfq_sched *sched, struct wfq_flow *flow, __u64 cpu_wai
 	stats->bytes[op] += (__u32)used;
 	wfq_rate_count(&sched->rate, requests, sched->now);
 	if (requests) {
-		__u64 done_at = flow->lease.granted_at + cpu_wait_ns + requests * price_ns;
+		__u64 done_at = flow->lease.began_at + cpu_wait_ns + requests * price_ns;
 
 		done_at = wfq_earlier(done_at, sched->now);
 		sched->holds.sent_at = wfq_later(sched->holds.sent_at, done_at);
 		/* What looked like a pause was work, and counts as progress only once. */
 		flow->idle.paused_at = sched->now;
+		note_pace(sched, flow, requests, cpu_wait_ns);
 	}
 	if (op == WFQ_OP_WRITE)
 		wfq_turns_note_write(&sched->turns, (__u32)used, sched->now);

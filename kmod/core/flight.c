@@ -129,6 +129,7 @@ void wfq_sched_complete(struct wfq_sched *sched, struct wfq_flow *flow,
 		wfq_depth_note_wait(&sched->depth, sched->now - flow->resumed_at,
 				    wfq_latency_ns(&sched->model, ticket->shape), sched->now);
 	note_depth(sched, flow);
+	wfq_lease_note_end(&flow->lease, sched->now);
 	flow->starved = flow->sleepers;
 	wfq_note_progress(sched, flow, ticket->price_ns, 0);
 	wfq_idle_earn_excuse(&flow->idle, ticket->price_ns);

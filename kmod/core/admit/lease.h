@@ -16,7 +16,7 @@
 struct wfq_lease {
 	wfq_atomic left;
 	__s64 granted;		/* 0 if there is no lease */
-	__u64 granted_at;
+	__u64 began_at;		/* the flow could first use it */
 	__u32 price_ns;		/* of each request */
 	__u32 requests;		/* to grant next time, or 0 before the first */
 };
@@ -64,7 +64,7 @@ static inline __u32 wfq_lease_grant(struct wfq_lease *lease, const struct wfq_io
 	if (requests < 2 || io->op == WFQ_OP_DISCARD || requests * io->bytes >> 32)
 		return 0;
 	lease->price_ns = price_ns;
-	lease->granted_at = now;
+	lease->began_at = now;
 	lease->granted = (__s64)io->op << WFQ_LEASE_OP_SHIFT |
 			 requests * (WFQ_LEASE_REQUEST + io->bytes);
 	wfq_atomic_swap(&lease->left, lease->granted);
@@ -88,9 +88,16 @@ static inline bool wfq_lease_was_used(const struct wfq_lease *lease)
 	return wfq_atomic_read(&lease->left) != lease->granted;
 }
 
+/* The request that earned it has ended. A task that waited for that could not use it before. */
+static inline void wfq_lease_note_end(struct wfq_lease *lease, __u64 now)
+{
+	if (lease->granted && !wfq_lease_was_used(lease))
+		lease->began_at = now;
+}
+
 static inline bool wfq_lease_is_recent(const struct wfq_lease *lease, __u64 now)
 {
-	return lease->granted || (lease->requests && now - lease->granted_at < WFQ_LEASE_NS / 2);
+	return lease->granted || (lease->requests && now - lease->began_at < WFQ_LEASE_NS / 2);
 }
 
 static inline void wfq_rate_count(struct wfq_rate *rate, __u32 requests, __u64 now)

@@ -109,6 +109,24 @@ TEST(Leases, AreGrantedOnAFastDiskEvenIfTheCpuIsSlow) {
     EXPECT_LT(simulation.lock_takings, task.bytes / slow.bytes / 4);
 }
 
+TEST(Leases, ItsPaceInALeaseCorrectsAPauseThatIncludedAWaking) {
+    Simulation simulation(instant_disk());
+    simulation.sched.settings.strict = true;
+    const Task& heavy = simulation.start(simulation.add_group(200), random_reader);
+    Group& light = simulation.add_group(100);
+    simulation.start(light, random_reader);
+    // A slow waking shows in the pauses between leases, and never in those within one.
+    const std::function<void()> see_a_waking = [&] {
+        wfq_idle_note_pause(&light.flows[WFQ_LANE_SYNC].idle, 200 * us, true);
+        simulation.after(10 * ms, see_a_waking);
+    };
+    see_a_waking();
+    simulation.run(500 * ms);
+    simulation.run(1005 * ms);
+    EXPECT_NEAR(simulation.mbps(heavy) / simulation.total_mbps(), 2.0 / 3, 0.02);
+    EXPECT_LT(light.flows[WFQ_LANE_SYNC].idle.think_ns, 2 * random_reader.think_ns);
+}
+
 TEST(Leases, AStalledCpuDoesNotMakeAFastDiskLookSlow) {
     Simulation simulation(instant_disk());
     simulation.start(simulation.add_group(100), random_reader);
