@@ -49,11 +49,10 @@ check "the machine is as it was" restored
 
 programs=$dir/wfq-bench-data/wfq-programs
 "${bench[@]}" --programs sqlite/tar/one-cgroup,sqlite/rm/one-cgroup --replace 2>log &
-until [[ -s $programs/output && -d $programs/tree-to-remove ]]; do
-    kill -0 $!
+until [[ -s $programs/output && -d $programs/tree-to-remove ]] || ! kill -0 $!; do
     sleep 0.05
 done
-check "rm does not remove the tree that tar reads" test -d "$programs/tree/0"
+check "rm gets a tree of its own, beside tar's" ls -d "$programs"/{tree/0,tree-to-remove}
 # A child that is waiting for the disk outlives its parent for a moment.
 kill -KILL $!
 wait $! || true

@@ -5,6 +5,7 @@
 #include "bench/run/catalog.hpp"
 #include "bench/run/resume.hpp"
 #include "results/file.hpp"
+#include "scratch.hpp"
 
 #include <gmock/gmock.h>
 
@@ -132,14 +133,6 @@ TEST(Plan, ProgramsMeetTheirOwnRivalsAndNeedAFolder) {
                 testing::ElementsAre("mq-deadline", "bfq", "bfq-low-latency", "io.cost", "wfq"));
     EXPECT_THROW(Plan(settings, Access::device_overwrite), Error);
 }
-
-class Scratch : public testing::Test {
-protected:
-    Scratch() { make_folder(folder); }
-    ~Scratch() override { std::filesystem::remove_all(folder); }
-
-    std::filesystem::path folder = testing::TempDir() + "wfq-bench-" + std::to_string(getpid());
-};
 
 TEST_F(Scratch, OnlyTheSameUnfinishedRunIsResumed) {
     const auto path = folder / "run.json";
