@@ -86,11 +86,15 @@ static inline __u64 wfq_patience_ns(const struct wfq_sched *sched)
 /* The most that @flow may have in flight. Only writes are limited, so its reads come on top. */
 static inline __u32 wfq_depth_limit(const struct wfq_sched *sched, const struct wfq_flow *flow)
 {
-	if (flow->lane != WFQ_LANE_WRITEBACK && !flow->wrote)
+	bool sync = flow->lane != WFQ_LANE_WRITEBACK;
+	__u32 ns = 0;
+
+	if (sync && !flow->wrote)
 		return ~0U;
-	return flow->reads_in_flight +
-	       wfq_write_limit(flow->fill, flow->price_ns, flow->lane != WFQ_LANE_WRITEBACK,
-			       sched->model.seeks, wfq_is_stream(flow->shape));
+	/* A guess errs low, so an allowance in time would let in far too much. */
+	if (!wfq_write_price_is_guessed(&sched->model, flow->shape))
+		ns = wfq_write_allowance_ns(sync, sched->model.seeks, wfq_is_stream(flow->shape));
+	return flow->reads_in_flight + wfq_write_limit(flow->fill, flow->price_ns, ns);
 }
 
 static inline bool wfq_is_bounded(const struct wfq_sched *sched, const struct wfq_flow *flow)

@@ -51,14 +51,17 @@ static inline void wfq_depth_note_visit(struct wfq_depth *depth, __s64 lag_ns, _
 		depth->curbs_until = now + WFQ_SHORT_QUEUE_NS;
 }
 
-/* How many writes, each of @fill and @price_ns, a flow may have in flight. */
-static inline __u32 wfq_write_limit(__u32 fill, __u32 price_ns, bool sync, bool seeks,
-				    bool stream)
+/* How much work a writer may have in flight, where that is more than fills the disk. */
+static inline __u32 wfq_write_allowance_ns(bool sync, bool seeks, bool stream)
 {
-	__u32 ns = sync || seeks ? WFQ_SYNC_WRITES_NS : 0;
-
 	if (seeks && !stream)
-		ns = sync ? WFQ_SEEKING_SYNC_WRITES_NS : WFQ_SEEKING_WRITES_NS;
+		return sync ? WFQ_SEEKING_SYNC_WRITES_NS : WFQ_SEEKING_WRITES_NS;
+	return sync || seeks ? WFQ_SYNC_WRITES_NS : 0;
+}
+
+/* How many writes, each of @fill and @price_ns, a flow with an allowance of @ns may have there. */
+static inline __u32 wfq_write_limit(__u32 fill, __u32 price_ns, __u32 ns)
+{
 	return wfq_max(WFQ_FILL_AMPLE / wfq_max(fill, 1), ns / wfq_max(price_ns, 1));
 }
 

@@ -148,6 +148,12 @@ static inline bool wfq_has_backlog(const struct wfq_model *model)
 	return wfq_is_hard_disk(model) && wfq_hides_writes(model) && !model->figures.pinned;
 }
 
+static inline bool wfq_write_price_is_guessed(const struct wfq_model *model, struct wfq_shape shape)
+{
+	return !model->figures.classes[shape.class_index].known && !model->figures.pinned &&
+	       !wfq_has_backlog(model);
+}
+
 /* Whether a write ends only once the head has reached it. */
 static inline bool wfq_writes_seek(const struct wfq_model *model)
 {

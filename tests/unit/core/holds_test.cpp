@@ -167,6 +167,15 @@ TEST(Idling, AFlowKeepsItsWeightWhileItWaitsForALongFlush) {
     EXPECT_FALSE(flow.active);
 }
 
+TEST(Depth, ASynchronousWriterDoesNotFloodTheDiskAtAGuessedPrice) {
+    Simulation simulation(ssd());
+    const Task& reader = simulation.start(simulation.add_group(1000), random_reader);
+    simulation.run(second);
+    simulation.start(simulation.add_group(10), {WFQ_OP_WRITE, false, 1024 * kib, 64});
+    simulation.run(3 * second);
+    EXPECT_LT(reader.longest_wait_ns, 100 * ms);
+}
+
 TEST(Depth, AFlowThatRestsDoesNotAlwaysComeBackBehindAFullQueue) {
     // Alone it never seeks, so the promise is missed on hard disks. Uncurbed, it gets 0.07 to 0.2.
     for (const auto& [name, bytes, least] :
