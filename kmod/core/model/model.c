@@ -89,6 +89,7 @@ __u64 wfq_price_ns(struct wfq_model *model, struct wfq_shape shape, __u32 depth)
 		ns = wfq_max(c->cost_ns, c->latency_ns * WFQ_DEPTH_ONE / depth);
 	else if (depth != price->depth && price->depth < WFQ_DEEP_DEPTH * WFQ_DEPTH_ONE &&
 		 !wfq_is_saturating(c, ns, price->depth))
-		ns = wfq_max(ns * price->depth / depth, c->cost_ns);
+		/* However shallow a flow is, a request adds no more than its latency. */
+		ns = wfq_clamp(ns * price->depth / depth, c->cost_ns, wfq_max(ns, c->latency_ns));
 	return wfq_clamp(wfq_scale(ns, shape.units), 1, WFQ_MAX_COST_NS);
 }
