@@ -25,7 +25,8 @@ scheduler wfq
 job heavy random --offset=40g
 job light random --rw=write --bs=1m --sync=dsync --numjobs=64
 start_jobs 1
-check_reader '64 synced writers' 1.5
+# After one turn the light group is in debt for seconds, and sends only when overdue, every 2 s.
+check_reader '64 synced writers' 2.5
 scheduler none
 stop_jobs
 
