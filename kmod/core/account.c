@@ -90,36 +90,27 @@ void wfq_grant_lease(struct wfq_sched *sched, struct wfq_flow *flow, const struc
 }
 
 /*
- * The pauses that are seen include the scheduler's own work, and a waking if the
- * flow was held. Its pace in a lease has neither, and so bounds its thinking.
+ * A task that waits for each request would be no slower alone than it was in its
+ * lease. So that bounds its thinking, and what its @requests are worth, which is
+ * returned. The pauses that are seen say less, since they include the scheduler's
+ * own work, and a waking if the flow was held.
  */
-static void note_pace(const struct wfq_sched *sched, struct wfq_flow *flow, __u32 requests,
-		      __u64 cpu_wait_ns)
-{
-	__u64 pace_ns = wfq_less(sched->now - flow->lease.began_at, cpu_wait_ns) / requests;
-
-	if (is_shallow(flow))
-		flow->idle.think_ns = wfq_min(flow->idle.think_ns,
-					      wfq_less(pace_ns, flow->price_ns));
-}
-
-/* A task that waits for each request would be no slower alone than it was in its lease. */
-static __s64 worth_ns(const struct wfq_sched *sched, const struct wfq_flow *flow, __u64 requests,
-		      __u64 cpu_wait_ns)
+static __u64 bound_by_pace(const struct wfq_sched *sched, struct wfq_flow *flow, __u32 requests,
+			   __u64 cpu_wait_ns)
 {
 	const struct wfq_class *c = &sched->model.figures.classes[flow->shape.class_index];
-	__u64 ns = requests * flow->lease.price_ns;
+	__u64 took_ns = wfq_less(sched->now - flow->lease.began_at, cpu_wait_ns);
 
-	if (!is_shallow(flow))
-		return ns;
-	return wfq_min(ns, wfq_max(wfq_less(sched->now - flow->lease.began_at, cpu_wait_ns),
-				   requests * wfq_scale(c->cost_ns, flow->shape.units)));
+	flow->idle.think_ns = wfq_min(flow->idle.think_ns,
+				      wfq_less(took_ns / requests, flow->price_ns));
+	return wfq_min((__u64)requests * flow->lease.price_ns,
+		       wfq_max(took_ns, requests * wfq_scale(c->cost_ns, flow->shape.units)));
 }
 
 void wfq_end_lease(struct wfq_sched *sched, struct wfq_flow *flow, __u64 cpu_wait_ns)
 {
 	struct wfq_stats *stats = &wfq_group_of_flow(flow)->stats;
-	__s64 granted = flow->lease.granted, used, price_ns = flow->lease.price_ns;
+	__s64 granted = flow->lease.granted, used, worth_ns, price_ns = flow->lease.price_ns;
 	int op = granted >> WFQ_LEASE_OP_SHIFT;
 	__u32 requests;
 
@@ -127,6 +118,7 @@ void wfq_end_lease(struct wfq_sched *sched, struct wfq_flow *flow, __u64 cpu_wai
 		return;
 	used = wfq_lease_end(&flow->lease, wfq_max(flow->depth / WFQ_DEPTH_ONE, 1));
 	requests = wfq_lease_requests(used);
+	worth_ns = requests * price_ns;
 	stats->requests[op] += requests;
 	stats->bytes[op] += (__u32)used;
 	wfq_rate_count(&sched->rate, requests, sched->now);
@@ -137,12 +129,13 @@ void wfq_end_lease(struct wfq_sched *sched, struct wfq_flow *flow, __u64 cpu_wai
 		sched->holds.sent_at = wfq_later(sched->holds.sent_at, done_at);
 		/* What looked like a pause was work, and counts as progress only once. */
 		flow->idle.paused_at = sched->now;
-		note_pace(sched, flow, requests, cpu_wait_ns);
+		if (is_shallow(flow))
+			worth_ns = bound_by_pace(sched, flow, requests, cpu_wait_ns);
 	}
 	if (op == WFQ_OP_WRITE)
 		wfq_turns_note_write(&sched->turns, (__u32)used, sched->now);
-	wfq_charge(sched, flow, worth_ns(sched, flow, requests, cpu_wait_ns) -
-		   price_ns * wfq_lease_requests(granted), -(__s64)(__u32)(granted - used));
+	wfq_charge(sched, flow, worth_ns - price_ns * wfq_lease_requests(granted),
+		   -(__s64)(__u32)(granted - used));
 	wfq_note_progress(sched, flow, requests * price_ns, cpu_wait_ns);
 	if (!sched->turn.holder)
 		wfq_overlap_earn(&sched->overlap, requests * price_ns);

@@ -2,6 +2,15 @@
 /* Flows come, pause, are waited for, and go. */
 #include "steps.h"
 
+enum presence { ABSENT, IDLED_FOR, BUSY };
+
+static void set_presence(struct wfq_sched *sched, struct wfq_flow *flow, enum presence presence)
+{
+	sched->present += (presence != ABSENT) - wfq_flow_is_present(flow);
+	flow->busy = presence == BUSY;
+	flow->idle.idling = presence == IDLED_FOR;
+}
+
 static void activate(struct wfq_sched *sched, struct wfq_flow *flow)
 {
 	struct wfq_group *group = wfq_group_of_flow(flow);
@@ -22,8 +31,7 @@ static void activate(struct wfq_sched *sched, struct wfq_flow *flow)
 static void deactivate(struct wfq_sched *sched, struct wfq_flow *flow)
 {
 	wfq_end_lease(sched, flow, 0);
-	sched->present -= flow->idle.idling;
-	flow->idle.idling = false;
+	set_presence(sched, flow, ABSENT);
 	if (flow == sched->turn.holder)
 		wfq_end_turn(sched);
 	if (flow == sched->overdue.lender)
@@ -56,8 +64,7 @@ static void stop_idling(struct wfq_sched *sched, struct wfq_flow *flow, __u64 cp
 	__u64 ns = wfq_min(wfq_less(sched->now - flow->idle.paused_at, shared_ns), most_ns);
 	bool overlapped = wfq_is_overlapping(sched);
 
-	flow->idle.idling = false;
-	sched->present--;
+	set_presence(sched, flow, ABSENT);
 	if (flow->lease.granted)
 		return;
 	cpu_wait_ns = wfq_min(cpu_wait_ns, ns);
@@ -116,9 +123,8 @@ void wfq_resume(struct wfq_sched *sched, struct wfq_flow *flow, __u64 cpu_wait_n
 		end_pause(sched, flow, cpu_wait_ns);
 		wfq_list_leave(&flow->silent.link);
 		wfq_list_leave(&flow->expected.link);
-		flow->busy = true;
+		set_presence(sched, flow, BUSY);
 		flow->resumed_at = sched->now;
-		sched->present++;
 	}
 	wfq_end_lease(sched, flow, cpu_wait_ns);
 }
@@ -159,11 +165,9 @@ void wfq_pause_if_dry(struct wfq_sched *sched, struct wfq_flow *flow)
 {
 	if (!flow->busy || wfq_flow_has_outstanding(flow))
 		return;
-	flow->busy = false;
 	flow->idle.paused_at = sched->now;
 	flow->idle.shared_ns = sched->shared.ns;
-	flow->idle.idling = is_worth_idling_for(sched, flow);
-	sched->present -= !flow->idle.idling;
+	set_presence(sched, flow, is_worth_idling_for(sched, flow) ? IDLED_FOR : ABSENT);
 	wfq_wait_from(&sched->pausing, &flow->expected, sched->now);
 	wfq_wait_from(&sched->quiet, &flow->silent, sched->now);
 }

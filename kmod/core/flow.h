@@ -78,6 +78,11 @@ static inline bool wfq_flow_has_outstanding(const struct wfq_flow *flow)
 	return flow->queued || flow->in_flight || flow->sleepers || flow->waking;
 }
 
+static inline bool wfq_flow_is_present(const struct wfq_flow *flow)
+{
+	return flow->busy || flow->idle.idling;
+}
+
 static inline struct wfq_wait *wfq_first_wait(const struct wfq_link *list)
 {
 	struct wfq_link *link = wfq_list_first(list);

@@ -97,18 +97,14 @@ static bool yields_to(const struct wfq_sched *sched, const struct wfq_flow *firs
 	       (!turn->wants_sample || turn->stale->sampled);
 }
 
-static bool is_present(const struct wfq_flow *flow)
-{
-	return flow->busy || flow->idle.idling;
-}
-
 /* A turn that interrupts overlap lasts only until it has given its sample. */
 static void review_measurement(struct wfq_sched *sched, const struct wfq_flow *first)
 {
 	struct wfq_turn *turn = &sched->turn;
 	struct wfq_flow *holder = turn->holder;
 
-	if (turn->wants_sample && is_present(holder) && !yields_to(sched, first) && !has_lasted(sched))
+	if (turn->wants_sample && wfq_flow_is_present(holder) && !yields_to(sched, first) &&
+	    !has_lasted(sched))
 		return;
 	wfq_end_turn(sched);
 }
@@ -131,7 +127,7 @@ static bool review_turn(struct wfq_sched *sched, const struct wfq_flow *first)
 		    wfq_overlap_is_due(&sched->overlap, sched->now))
 			turn->stage = WFQ_TURN_CLOSING;
 	}
-	if (!is_present(holder) || (turn->stage == WFQ_TURN_CLOSING && !holder->in_flight))
+	if (!wfq_flow_is_present(holder) || (turn->stage == WFQ_TURN_CLOSING && !holder->in_flight))
 		wfq_end_turn(sched);
 	return false;
 }
