@@ -165,11 +165,14 @@ static void charge_backlog(struct wfq_sched *sched, struct wfq_flow *flow,
  * takes more writes than a cache could hold. A read near the last one shows
  * nothing, even after writes: those may only have been cached.
  */
-static void time_seek(struct wfq_sched *sched, const struct wfq_ticket *ticket)
+static void time_seek(struct wfq_sched *sched, const struct wfq_flow *flow,
+		      const struct wfq_ticket *ticket)
 {
 	struct wfq_model *model = &sched->model;
+	/* A disk that reorders may have served a stream last, although another sent after it. */
+	bool moved = ticket->moved && !(wfq_is_stream(ticket->shape) && flow == sched->served);
 
-	if (ticket->moved && !ticket->near && sched->fresh && !wfq_has_shared_work(sched))
+	if (moved && !ticket->near && sched->fresh && !wfq_has_shared_work(sched))
 		wfq_learn_seek(model, ticket->shape, ticket->pages, wfq_busy_ns(sched));
 	if (!model->seek_samples && wfq_backlog_most_ns(&sched->backlog) >= WFQ_MAX_BACKLOG_NS)
 		model->seek_ns = 0;
@@ -186,6 +189,7 @@ void wfq_time_completion(struct wfq_sched *sched, struct wfq_flow *flow,
 	else
 		time_straggler(sched, flow, ticket);
 	if (sched->model.seeks)
-		time_seek(sched, ticket);
+		time_seek(sched, flow, ticket);
+	sched->served = flow;
 	sched->backlog.draining = false;
 }

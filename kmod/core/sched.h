@@ -62,6 +62,7 @@ struct wfq_sched {
 	__u64 disk_end;		/* the sector after the last request */
 	__u64 read_end;		/* and after the last read */
 	struct wfq_shape last_shape;
+	const struct wfq_flow *served;	/* whose request completed last; only compared */
 
 	struct wfq_tree tree;
 	struct wfq_hold_clocks holds;

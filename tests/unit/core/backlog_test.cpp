@@ -118,6 +118,17 @@ TEST(Backlog, IsKeptOnlyWhereThereIsACacheDeclaredOrNot) {
     }
 }
 
+TEST(Backlog, AStreamThatTheDiskServedOutOfOrderShowsNoCache) {
+    const Case streams = random_case(6853);
+    ASSERT_EQ(streams.disk.figures.cache_writes, 0U);
+    Simulation simulation(streams.disk);
+    for (const Member& member : streams.members) {
+        simulation.start(simulation.add_group(member.weight), member.job);
+    }
+    simulation.run(5 * second);
+    EXPECT_FALSE(wfq_has_backlog(&simulation.sched.model));
+}
+
 TEST(Backlog, WritersOnASlowButWideVolumeDoNotPayForOneDisk) {
     // A virtual disk claims to rotate, and this one's reads take as long as a seek.
     Disk volume = disk_named("volume");
