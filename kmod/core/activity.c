@@ -55,6 +55,11 @@ static __u64 shared_ns_in_pause(const struct wfq_sched *sched, const struct wfq_
 	return flow->wrote ? sched->shared.ns - flow->idle.shared_ns : 0;
 }
 
+static __u64 idle_limit_ns(const struct wfq_sched *sched, const struct wfq_flow *flow)
+{
+	return wfq_idle_limit_ns(&flow->idle, sched->settings.slice_idle_ns, sched->model.seeks);
+}
+
 /* @flow pays for the time that others waited for it, up to @most_ns. */
 static void stop_idling(struct wfq_sched *sched, struct wfq_flow *flow, __u64 cpu_wait_ns,
 			__u64 most_ns)
@@ -93,17 +98,20 @@ static void end_pause(struct wfq_sched *sched, struct wfq_flow *flow, __u64 cpu_
 	__u64 pause_ns = wfq_less(sched->now - flow->idle.paused_at,
 				  shared_ns_in_pause(sched, flow));
 	__u64 think_ns = wfq_less(pause_ns, cpu_wait_ns);
-	bool soon = pause_ns <= sched->settings.slice_idle_ns;
+	__u64 limit_ns = idle_limit_ns(sched, flow);
+	bool soon = pause_ns <= limit_ns;
 
 	flow->visiting = !flow->idle.idling && flow->lane != WFQ_LANE_WRITEBACK &&
 			 think_ns > 2 * (__u64)flow->price_ns && !wfq_lease_was_used(&flow->lease);
 	if (flow->idle.idling)
-		stop_idling(sched, flow, cpu_wait_ns, sched->settings.slice_idle_ns);
+		stop_idling(sched, flow, cpu_wait_ns, limit_ns);
 	else if (soon && !flow->lease.granted)
 		credit_free_pause(sched, think_ns);
 	if (flow->lease.granted)
 		return;
 	wfq_idle_note_pause(&flow->idle, think_ns, soon);
+	if (think_ns > sched->settings.slice_idle_ns)
+		wfq_idle_note_rest(&flow->idle, think_ns);
 	/* A task would think when alone too. Writeback pauses because it was slowed. */
 	wfq_note_progress(sched, flow, flow->lane == WFQ_LANE_WRITEBACK ? 0 :
 			  wfq_min(think_ns, WFQ_MAX_WAIT_NS), cpu_wait_ns);
@@ -225,12 +233,20 @@ static bool awaits_cpu(const struct wfq_sched *sched, const struct wfq_flow *flo
 	       wfq_host_task_state(wfq_group_of_flow(flow)) == WFQ_TASK_RUNNABLE;
 }
 
+/* A blocked task may need one of the requests that are held for it. */
+static bool awaits_end_of_rest(const struct wfq_sched *sched, const struct wfq_flow *flow)
+{
+	return sched->now - flow->idle.paused_at < idle_limit_ns(sched, flow) &&
+	       !is_blocked_by_others(sched, flow);
+}
+
 static void expire_pause(struct wfq_sched *sched, struct wfq_flow *flow)
 {
 	struct wfq_flow *lender = sched->overdue.lender;
 
-	if (flow->idle.idling && (awaits_shared_work(sched, flow) || awaits_cpu(sched, flow)) &&
-	    sched->settings.slice_idle_ns >= WFQ_MIN_REPEATED_IDLE_NS) {
+	if (flow->idle.idling && sched->settings.slice_idle_ns >= WFQ_MIN_REPEATED_IDLE_NS &&
+	    (awaits_shared_work(sched, flow) || awaits_cpu(sched, flow) ||
+	     awaits_end_of_rest(sched, flow))) {
 		wfq_wait_from(&sched->pausing, &flow->expected, sched->now);
 		return;
 	}
@@ -238,7 +254,7 @@ static void expire_pause(struct wfq_sched *sched, struct wfq_flow *flow)
 	if (flow->idle.idling) {
 		/* A wait in vain for several flows at once is paid for once. */
 		stop_idling(sched, flow, 0, wfq_min(sched->now - sched->gave_up_at,
-						    sched->settings.slice_idle_ns));
+						    idle_limit_ns(sched, flow)));
 		sched->gave_up_at = sched->now;
 	}
 	wfq_end_lease(sched, flow, 0);

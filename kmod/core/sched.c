@@ -104,6 +104,7 @@ void wfq_group_init(struct wfq_group *group, struct wfq_group *parent, __u32 wei
 		wfq_link_init(&flow->silent.link);
 		flow->lane = lane;
 		flow->idle.returns = WFQ_ALWAYS_RETURNS;
+		flow->idle.rest_ns = WFQ_LINGER_NS;
 		flow->depth = WFQ_DEPTH_ONE;
 		flow->shape.units = 1 << WFQ_UNITS_SHIFT;
 	}

@@ -41,6 +41,8 @@
 #define WFQ_DEFAULT_IDLE_NS	(8 * WFQ_MS)
 /* A flow is waited for if one pause in this many is short. Bursts of two reach only a half. */
 #define WFQ_SHORT_PAUSE_PARTS	4
+/* By default, a rest of this many times slice_idle holds two seeks and little work. */
+#define WFQ_BRIEF_REST_FACTOR	3
 /* A wait for a flush renews the idling, unless that would be a storm of timers. */
 #define WFQ_MIN_REPEATED_IDLE_NS	(100 * WFQ_US)
 /* Everybody shares the loss of waiting for a CPU, up to one part in this many. */

@@ -3,6 +3,10 @@
  * A flow's pauses. A task that waits for each request has nothing outstanding
  * while it thinks, and whatever others send then delays its next request. So
  * the disk may idle for it, at its own expense.
+ *
+ * A pause beyond slice_idle is a rest. Where the disk seeks, lending it out for a
+ * brief rest costs a seek each way, and the borrower gets little else done. So a
+ * flow whose rests are usually brief is waited for through them.
  */
 #ifndef WFQ_CORE_IDLE_H
 #define WFQ_CORE_IDLE_H
@@ -15,6 +19,7 @@ struct wfq_idle {
 	__u64 paused_at;
 	__u64 shared_ns;	/* the disk's clock of shared work, then */
 	__u32 think_ns;		/* its usual short pause */
+	__u32 rest_ns;		/* and its usual rest */
 	__u32 excuse_ns;	/* of waiting for a CPU, that it need not pay for */
 	__u16 returns;		/* how often its pauses are short */
 	bool idling;		/* others are waiting for it */
@@ -24,6 +29,19 @@ struct wfq_idle {
 static inline bool wfq_idle_returns_soon(const struct wfq_idle *idle)
 {
 	return WFQ_SHORT_PAUSE_PARTS * idle->returns >= WFQ_ALWAYS_RETURNS;
+}
+
+/* The longest pause that is waited through. */
+static inline __u64 wfq_idle_limit_ns(const struct wfq_idle *idle, __u64 slice_idle_ns, bool seeks)
+{
+	__u64 brief_ns = WFQ_BRIEF_REST_FACTOR * slice_idle_ns;
+
+	return seeks && idle->rest_ns <= brief_ns ? brief_ns : slice_idle_ns;
+}
+
+static inline void wfq_idle_note_rest(struct wfq_idle *idle, __u64 ns)
+{
+	idle->rest_ns = wfq_blend(idle->rest_ns, wfq_min(ns, WFQ_LINGER_NS), WFQ_BLEND_PARTS);
 }
 
 /* A pause has ended, of which the task itself spent @think_ns. */

@@ -155,6 +155,46 @@ TEST(Idling, TheSecondRequestOfEachPairIsWaitedFor) {
     EXPECT_GE(result.guarantees[0], 0.9) << testing::PrintToString(result.guarantees);
 }
 
+Job stream_that_rests(std::uint64_t rest_ns) {
+    return {WFQ_OP_READ, true, 64 * kib, 1, 15 * us, WFQ_LANE_SYNC, 8, false, rest_ns};
+}
+
+TEST(Idling, AHardDiskIsNotLentOutForARestThatHoldsOnlyTwoSeeks) {
+    for (const std::uint64_t rest_ms : {10, 15, 20, 25, 30, 35}) {
+        const Job resting = stream_that_rests(rest_ms * ms);
+        const Score result = score(disk_named("ncq"), {{300, resting}, {100, sequential_reader}});
+        EXPECT_GE(result.worst_guarantee, 0.85) << rest_ms;
+    }
+}
+
+TEST(Idling, AHardDiskIsLentOutForALongRest) {
+    const Score result =
+        score(disk_named("ncq"), {{300, stream_that_rests(80 * ms)}, {100, sequential_reader}});
+    EXPECT_GE(result.use, 1.3) << testing::PrintToString(result.guarantees);
+}
+
+TEST(Idling, ATaskThatIsBlockedIsNotTakenToRest) {
+    for (const auto state : {WFQ_TASK_OTHER, WFQ_TASK_BLOCKED}) {
+        Simulation simulation(disk_named("ncq"));
+        wfq_sched& sched = simulation.sched;
+        sched.settings.strict = true;
+        auto& group = simulation.add_group(100);
+        simulation.start(group, stream_that_rests(20 * ms));
+        simulation.run(second);
+        const wfq_flow& flow = group.flows[WFQ_LANE_SYNC];
+        group.task_state = state;
+        while (!flow.busy) {
+            simulation.run(ms);
+        }
+        // Only a rest leaves it without a request for two steps.
+        for (int empty = 0; empty < 2; empty = flow.busy ? 0 : empty + 1) {
+            simulation.run(ms);
+        }
+        wfq_sched_advance(&sched, flow.idle.paused_at + 10 * ms);
+        EXPECT_EQ(flow.idle.idling, state == WFQ_TASK_OTHER);
+    }
+}
+
 TEST(Idling, AFlowKeepsItsWeightWhileItWaitsForALongFlush) {
     Simulation simulation(disk_named("ncq-cache"));
     wfq_flow& flow = simulation.add_group(100).flows[WFQ_LANE_SYNC];
