@@ -11,9 +11,9 @@
 
 /*
  * limit_depth sees no bio, whose cgroup and priority need not be the task's. So
- * those of each task's latest bio are remembered. A collision at worst puts one
- * sleep or one request in the wrong flow. Read under RCU; a group leaves when
- * its blkg does.
+ * those of each task's latest bio are remembered, just before each allocation. A
+ * collision in between puts one sleep in the wrong flow. Read under RCU; a group
+ * leaves when its blkg does.
  */
 static struct submitter {
 	struct task_struct *task;

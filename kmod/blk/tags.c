@@ -84,6 +84,21 @@ static bool will_be_leased(struct wfq_flow *flow, blk_opf_t opf)
 				  current->plug ? current->plug->rq_count : 0);
 }
 
+/*
+ * A piece of a split bio is not offered for merging, so nothing has shown whose it
+ * is. The rest of that bio is waiting on this task's list, and has the same owner.
+ */
+static void note_split_bio(struct wfq_disk *disk, blk_opf_t opf)
+{
+	struct bio *rest;
+
+	if (!(opf & REQ_NOMERGE) || !current->bio_list)
+		return;
+	rest = bio_list_peek(current->bio_list);
+	if (rest && rest->bi_blkg && rest->bi_blkg->q == disk->queue)
+		wfq_note_submitter(wfq_group_of(disk, rest->bi_blkg), rest);
+}
+
 static noinline void admit(struct wfq_disk *disk, struct wfq_queue *queue, blk_opf_t opf,
 			   struct blk_mq_alloc_data *data)
 {
@@ -130,6 +145,8 @@ void wfq_limit_depth(blk_opf_t opf, struct blk_mq_alloc_data *data)
 		data->nr_tags = 1;
 	if (can_be_queued(disk, opf) ? room > 0 : !READ_ONCE(disk->contended))
 		return;
-	if (!wfq_is_shared(opf) && !wfq_blocks_journal(opf))
-		admit(disk, queue, opf, data);
+	if (wfq_is_shared(opf) || wfq_blocks_journal(opf))
+		return;
+	note_split_bio(disk, opf);
+	admit(disk, queue, opf, data);
 }
