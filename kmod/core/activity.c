@@ -110,11 +110,12 @@ static void end_pause(struct wfq_sched *sched, struct wfq_flow *flow, __u64 cpu_
 	if (flow->lease.granted)
 		return;
 	wfq_idle_note_pause(&flow->idle, think_ns, soon);
+	/* A task would think and rest when alone too. Writeback pauses because it was slowed. */
+	if (flow->lane == WFQ_LANE_WRITEBACK)
+		think_ns = 0;
 	if (think_ns > sched->settings.slice_idle_ns)
 		wfq_idle_note_rest(&flow->idle, think_ns);
-	/* A task would think when alone too. Writeback pauses because it was slowed. */
-	wfq_note_progress(sched, flow, flow->lane == WFQ_LANE_WRITEBACK ? 0 :
-			  wfq_min(think_ns, WFQ_MAX_WAIT_NS), cpu_wait_ns);
+	wfq_note_progress(sched, flow, wfq_min(think_ns, WFQ_MAX_WAIT_NS), cpu_wait_ns);
 	/* With a quantum, a visitor waits for the whole turn anyway. */
 	if (flow->visiting && !sched->settings.quantum)
 		wfq_depth_note_visit(&sched->depth, flow->due.lag_ns, sched->now);

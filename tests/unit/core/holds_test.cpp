@@ -173,6 +173,16 @@ TEST(Idling, AHardDiskIsLentOutForALongRest) {
     EXPECT_GE(result.use, 1.3) << testing::PrintToString(result.guarantees);
 }
 
+TEST(Idling, WritebackThatTricklesIsNotTakenToRest) {
+    Simulation simulation(disk_named("ncq"));
+    auto& group = simulation.add_group(100);
+    simulation.start(group, {WFQ_OP_WRITE, true, 16 * kib, 1, 12 * ms, WFQ_LANE_WRITEBACK});
+    simulation.run(second);
+    const std::uint64_t slice_idle_ns = simulation.sched.settings.slice_idle_ns;
+    EXPECT_EQ(wfq_idle_limit_ns(&group.flows[WFQ_LANE_WRITEBACK].idle, slice_idle_ns, true),
+              slice_idle_ns);
+}
+
 TEST(Idling, ATaskThatIsBlockedIsNotTakenToRest) {
     for (const auto state : {WFQ_TASK_OTHER, WFQ_TASK_BLOCKED}) {
         Simulation simulation(disk_named("ncq"));
